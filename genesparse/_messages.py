@@ -1,0 +1,44 @@
+"""How genesparse speaks to its user: log lines, warnings and lists of names."""
+
+import logging
+import sys
+import warnings
+from collections.abc import Iterable
+from pathlib import Path
+
+from ._settings import settings
+
+_logger = logging.getLogger("genesparse")
+_PACKAGE = str(Path(__file__).parent)
+
+
+class GenesparseWarning(UserWarning):
+    """Something about the data or the result needs the user's attention."""
+
+
+def info(message: str) -> None:
+    """Log one line, through `logging` if the program listens there, else to standard error."""
+    if _logger.hasHandlers() and _logger.isEnabledFor(logging.INFO):
+        _logger.info(message)
+    elif settings.verbosity == "info":
+        print(message, file=sys.stderr)
+
+
+def warn(message: str, category: type[Warning] = GenesparseWarning) -> None:
+    """Warn at the line of the user's code that called into genesparse."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back is not None and frame.f_code.co_filename.startswith(_PACKAGE):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
+
+
+def listing(names: Iterable[object], most: int = 5) -> str:
+    """Join the first few names: `"TP53, BRCA1 and 12 more"`."""
+    words = [str(name) for name in names]
+    rest = f" and {len(words) - most:,} more" if len(words) > most else ""
+    return ", ".join(words[:most]) + rest
+
+
+def count(number: int, noun: str) -> str:
+    """Give a number with its noun: `"1 gene"`, `"2,000 genes"`."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
