@@ -1,0 +1,5 @@
+"""Read expression files into AnnData."""
+
+from ._read import read
+
+__all__ = ["read"]
