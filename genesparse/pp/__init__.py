@@ -1,0 +1,26 @@
+"""Prepare expression values for clustering: all at once with `prepare`, or step by step."""
+
+from ._filters import filter_genes, filter_samples
+from ._prepare import prepare
+from ._steps import (
+    center_samples,
+    impute,
+    log,
+    normalize_total,
+    quantile_normalize,
+    standardize_genes,
+    standardize_samples,
+)
+
+__all__ = [
+    "center_samples",
+    "filter_genes",
+    "filter_samples",
+    "impute",
+    "log",
+    "normalize_total",
+    "prepare",
+    "quantile_normalize",
+    "standardize_genes",
+    "standardize_samples",
+]

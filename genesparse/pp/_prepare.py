@@ -1,0 +1,145 @@
+"""`prepare`: choose the steps that the values need, and run them."""
+
+from typing import Literal
+
+import numpy as np
+from anndata import AnnData
+
+from .._messages import info
+from ._arrays import stored
+from ._filters import check_share, drop_empty_samples, drop_missing_genes
+from ._record import Draft
+from ._scale import SCALES, detect_scale
+from ._steps import run_center_samples, run_impute, run_log, run_normalize_total
+
+Scale = Literal["auto", "counts", "tpm", "intensities", "ratios", "logged"]
+
+
+def prepare(
+    adata: AnnData, *, scale: Scale = "auto", max_missing: float = 0.5, copy: bool = False
+) -> AnnData | None:
+    """Normalise, log and impute, as far as these values need it.
+
+    Empty samples, and genes that are mostly missing, are dropped. Then, by scale:
+
+    ``"counts"``
+        Scale each sample to the median total, then `log2(x + 1)`.
+    ``"tpm"`` (also FPKM, RPKM and CPM)
+        `log2(x + 1)`.
+    ``"intensities"``
+        `log2(max(x, floor))`, then shift each sample to the same mean.
+    ``"ratios"``
+        `log2(max(x, floor))`.
+    ``"logged"`` (also standardised)
+        Nothing.
+
+    Last, each missing value gets its gene's mean. Sparse values stay sparse. A second call does
+    nothing, and steps that you have called yourself are not repeated.
+
+    Parameters
+    ----------
+    adata
+        Samples × genes.
+    scale
+        What the values are. `"auto"` tells from the values, and logs its answer.
+    max_missing
+        Genes missing in a larger share of the samples are dropped. With 0, nothing is imputed.
+    copy
+        Return a prepared copy and leave `adata` as it is.
+
+    Returns
+    -------
+    The copy if `copy=True`, else `None`. Sets:
+
+    `X`
+        The prepared values.
+    `layers["original"]`
+        The values as they were.
+    `uns["prepare"]`, `var["prepare_position"]`, `var["prepare_fill"]`
+        The scale and each step, with all that `gs.tl.predict` needs to treat new samples alike.
+
+    Examples
+    --------
+    >>> import anndata, numpy as np, genesparse as gs
+    >>> adata = anndata.AnnData(np.random.default_rng(0).poisson(3, (6, 100)))
+    >>> gs.pp.prepare(adata)
+    >>> adata.uns["prepare"]["scale"], list(adata.uns["prepare"]["steps"])
+    ('counts', ['01_normalize_total', '02_log'])
+    """
+    if scale != "auto" and scale not in SCALES:
+        raise ValueError(f"scale must be 'auto' or one of {list(SCALES)}, not {scale!r}.")
+    check_share(max_missing)
+    draft = Draft(adata)
+    record = draft.record
+    logged = draft.has_run("log", "standardize_genes", "standardize_samples")
+    if logged and scale not in ("auto", record["scale"]):
+        raise ValueError(
+            f"These values are already transformed. To prepare them as {scale!r}, put the "
+            f"original back first: `adata.X = adata.layers[{record['layer']!r}].copy()`."
+        )
+    if record["complete"] and scale in ("auto", record["scale"]) and _is_finite(draft):
+        info("The values are already prepared.")
+        return adata.copy() if copy else None
+
+    if scale != "auto":
+        record["scale"] = scale
+    elif record["steps"] and detect_scale(draft.X) == "logged":
+        logged = True  # Perhaps by another program, between two of our steps.
+    if not logged:
+        how = "look like" if scale == "auto" else "are"
+        cure = " If they are not, give `scale`." if scale == "auto" else ""
+        draft.say(f"The values {how} {SCALES[record['scale']]}.{cure}")
+    if logged or record["scale"] == "logged":
+        _replace_logs_of_zero(draft)
+    draft.require_finite()
+    drop_empty_samples(draft)
+    drop_missing_genes(draft, max_missing)
+    if not logged:
+        _normalize_and_log(draft, record["scale"])
+    if not _is_finite(draft):
+        run_impute(draft)
+    record["complete"] = True
+    return draft.commit(copy=copy, keep_sparse=True)
+
+
+def _is_finite(draft: Draft) -> bool:
+    return bool(np.isfinite(stored(draft.X)).all())
+
+
+def _replace_logs_of_zero(draft: Draft) -> None:
+    values = stored(draft.X)
+    if np.isneginf(values).any() and np.isfinite(values).any():
+        floor = values[np.isfinite(values)].min()
+        floor = float(floor if values.size == np.prod(draft.X.shape) else min(floor, 0))
+        summary = f"Replaced -Inf, the logarithm of 0, with the smallest value, {floor:.4g}."
+        draft.transform("raise_to_floor", summary, floor=floor)
+
+
+def _normalize_and_log(draft: Draft, scale: str) -> None:
+    normalized = draft.has_run("normalize_total", "quantile_normalize")
+    if scale in ("counts", "tpm"):
+        if (stored(draft.X) < 0).any():
+            raise ValueError(
+                f"There are negative values, so these are not {SCALES[scale]}. Correct them, or "
+                "give another `scale`."
+            )
+        if scale == "counts" and not normalized:
+            run_normalize_total(draft)
+        run_log(draft, base=2, pseudocount=1, floor=None)
+    elif scale in ("intensities", "ratios"):
+        run_log(draft, base=2, pseudocount=0, floor=_floor(draft))
+        if scale == "intensities" and not normalized:
+            run_center_samples(draft)
+
+
+def _floor(draft: Draft) -> float:
+    """The level below which a value says only that the gene was not detected."""
+    values = stored(draft.X)
+    positive, negative = values[values > 0], values[values < 0]
+    if positive.size == 0:
+        raise ValueError("No value is positive, so there is nothing to log. Give another `scale`.")
+    if negative.size:
+        # Negative intensities are pure noise, and positive ones of their size are no better.
+        return float(min(-np.median(negative), np.quantile(positive, 0.25)))
+    has_zeros = positive.size + np.isnan(values).sum() < np.prod(draft.X.shape)
+    return float(np.quantile(positive, 0.01) if has_zeros else positive.min())

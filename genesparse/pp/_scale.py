@@ -1,0 +1,113 @@
+"""Tell from the values alone whether they are counts, TPM, intensities, ratios or logs."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+#: Each scale's name, and the words for it in a message.
+SCALES = {
+    "counts": "counts",
+    "tpm": "TPM or FPKM",
+    "intensities": "unlogged intensities",
+    "ratios": "unlogged ratios",
+    "logged": "logged or standardised values",
+}
+
+_MOST_VALUES = 250_000
+_MOST_GENES = 70_000
+_FEWEST_SAMPLES = 8
+_LARGEST_LOG = 40  # Logged mass-spectrometry intensities, the largest logs in use, stay below.
+
+
+def detect_scale(X: Any) -> str:
+    """Name the scale of a samples × genes matrix, as a key of `SCALES`.
+
+    `"logged"` stands for any values that need no transformation. The answer rests on a few whole
+    samples, evenly spaced, and is the same for dense and sparse storage.
+    """
+    values, n_zeros, totals = _sample(X)
+    if values.size == 0 or values.min() == values.max():
+        return "logged"
+    zeros = n_zeros / (n_zeros + values.size)
+    low, median, high, top = np.quantile(values, [0.01, 0.5, 0.99, 0.999])
+    # Clipped, so that one stray cell cannot make logged values look skewed.
+    skew = _skewness(np.minimum(values, top))
+    least = values.min()
+
+    if least < 0:
+        # Subtracting the background leaves negative values that are small beside a long right tail.
+        unlogged = high > _LARGEST_LOG and skew > 2 and -low < high / 2
+        return "intensities" if unlogged else "logged"
+    if not zeros and values.max() < 1.2 * least:
+        return "logged"  # Over so narrow a range a logarithm is a straight line.
+    if not zeros and least > 1 and high > _LARGEST_LOG and _is_floored(values):
+        return "intensities"
+
+    whole = values[values > least] % 1 == 0
+    if whole.all() and least % 1 == 0:
+        # Counts reach down to zero, or else differ in depth; scanners' integers do neither.
+        even = totals.std() < 0.1 * totals.mean()
+        return "intensities" if not zeros and least >= 10 and skew > 2 and even else "counts"
+
+    if top <= _LARGEST_LOG:
+        skewed = skew > 2 and values.max() > 25
+        around_one = not zeros and 0.7 < median < 1.4 and skew > 0.5
+        if zeros < 0.15 and median < 2 and skew > 4:
+            return "ratios"
+        if around_one and abs(_skewness(np.log(values))) < skew / 3:
+            return "ratios"
+        if not skewed:
+            return "logged"
+
+    if np.allclose(totals, 1e6, rtol=0.01):
+        return "tpm"
+    # Estimated counts are whole for every gene whose reads map to it alone. Those rescaled by
+    # gene length are not, but keep totals that neither FPKM (less) nor FPKM-UQ (more) reaches.
+    if zeros and (whole.mean() > 0.25 or (zeros > 0.02 and 3e6 < np.median(totals) < 1e9)):
+        return "counts"
+    if zeros < 0.15 and median < 2 and high < 20:
+        return "ratios"
+    return "tpm" if zeros > 0.02 or (low < 0.1 and median < 50) else "intensities"
+
+
+def _sample(X: Any) -> tuple[np.ndarray, int, np.ndarray]:
+    """Give some samples' finite non-zero values, their number of zeros, and their totals."""
+    n_samples, n_genes = X.shape
+    if n_samples == 0 or n_genes == 0:
+        return np.empty(0), 0, np.empty(0)
+    step = -(-n_genes // _MOST_GENES)
+    n_rows = min(n_samples, max(_FEWEST_SAMPLES, _MOST_VALUES // n_genes))
+    rows = np.linspace(0, n_samples - 1, n_rows).round().astype(np.intp)
+    if sparse.issparse(X) and X.format not in ("csr", "csc"):
+        X = X.tocsr()
+    part = X[rows][:, ::step]
+    if hasattr(part, "compute"):
+        part = part.compute()
+    if sparse.issparse(part):
+        part = part.tocoo()
+        values, row = part.data.astype(np.float64), part.row
+    else:
+        values = np.asarray(part, dtype=np.float64).ravel()
+        row = np.repeat(np.arange(n_rows), part.shape[1])
+    n_zeros = n_rows * part.shape[1] - np.count_nonzero(values)
+    keep = np.isfinite(values) & (values != 0)
+    totals = step * np.bincount(row[keep], values[keep])
+    return values[keep], int(n_zeros), totals[totals != 0]
+
+
+def _skewness(values: np.ndarray) -> float:
+    centred = values - values.mean()
+    spread = np.abs(centred).max()
+    if spread == 0:
+        return 0.0
+    centred /= spread
+    squares = centred * centred
+    return float((squares * centred).mean() / squares.mean() ** 1.5)
+
+
+def _is_floored(values: np.ndarray) -> bool:
+    """Whether far more values sit at the minimum than at the next value up."""
+    lowest = values == values.min()
+    above = values[~lowest]
+    return bool(lowest.mean() > 0.01 and lowest.sum() > 5 * np.sum(above == above.min()))

@@ -1,0 +1,112 @@
+"""The arithmetic of each step, given the numbers that it learnt from the reference.
+
+Every function treats each sample on its own and returns a new matrix, in which missing values
+stay missing (but for `impute`). So one function serves the reference and any later sample.
+The function names and their parameters are the stored format of `uns["prepare"]["steps"]`.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ._arrays import dense, per_value, stored, sums, totals, with_values
+
+
+def depths(X: Any, shares: np.ndarray) -> np.ndarray:
+    """Each sample's total, enlarged by the usual share of the genes that it lacks."""
+    missing = np.isnan(stored(X))
+    if not missing.any():
+        return totals(X, 1)
+    seen = 1 - sums(X, missing * per_value(X, shares, 1), 1)
+    return totals(X, 1) / np.where(seen > 1e-12, seen, 1)
+
+
+def normalize_total(X: Any, *, target: float, shares: np.ndarray) -> Any:
+    depth = depths(X, shares)
+    factors = (target / np.where(depth > 0, depth, target)).astype(X.dtype)
+    return with_values(X, stored(X) * per_value(X, factors, 0))
+
+
+def raise_to_floor(X: Any, *, floor: float) -> Any:
+    X = dense(X) if floor > 0 else X
+    return with_values(X, np.maximum(stored(X), float(floor)))
+
+
+def log(X: Any, *, base: float, pseudocount: float, floor: float) -> Any:
+    X = raise_to_floor(X if pseudocount == 1 else dense(X), floor=floor)
+    values = stored(X)
+    if pseudocount == 1:
+        np.log1p(values, out=values)
+    else:
+        values += pseudocount
+        np.log(values, out=values)
+    values /= float(np.log(base))
+    return X
+
+
+def impute(X: Any, *, values: np.ndarray) -> Any:
+    fill = per_value(X, values.astype(X.dtype), 1)
+    return with_values(X, np.where(np.isnan(stored(X)), fill, stored(X)))
+
+
+def center_samples(X: Any, *, means: np.ndarray) -> np.ndarray:
+    X = dense(X)
+    return X - _row_means(X - means).astype(X.dtype)
+
+
+def standardize_samples(X: Any, *, means: np.ndarray, variances: np.ndarray) -> np.ndarray:
+    X = dense(X)
+    seen = ~np.isnan(X)
+    n_seen = seen.sum(axis=1, keepdims=True)
+    centre = _row_means(X)
+    spread = np.sqrt(_row_means((X - centre) ** 2) * n_seen / np.maximum(n_seen - 1, 1))
+    spread[spread <= X.shape[1] * np.finfo(np.float64).eps * np.abs(centre)] = np.inf
+    # A sample's missing genes are taken to lie, among its other genes, as in the reference.
+    offsets = means - means.mean()
+    moments = offsets**2 + variances
+    for i in np.flatnonzero((n_seen > 1) & (n_seen < X.shape[1])):
+        shift = offsets[seen[i]].mean()
+        seen_variance = moments[seen[i]].mean() - shift**2
+        if seen_variance > 0 and np.isfinite(spread[i, 0]):
+            centre[i] -= shift * spread[i] / np.sqrt(seen_variance)
+            spread[i] *= np.sqrt(moments.mean() / seen_variance)
+    return ((X - centre) / spread).astype(X.dtype)
+
+
+def standardize_genes(X: Any, *, means: np.ndarray, deviations: np.ndarray) -> np.ndarray:
+    return ((dense(X) - means) / np.where(deviations > 0, deviations, np.inf)).astype(X.dtype)
+
+
+def quantile_normalize(X: Any, *, quantiles: np.ndarray) -> np.ndarray:
+    result = X.toarray() if sparse.issparse(X) else X.copy()
+    for row in result:
+        seen = ~np.isnan(row)
+        if seen.any():
+            _, tie, sizes = np.unique(row[seen], return_inverse=True, return_counts=True)
+            sorted_values = stretch(quantiles, int(seen.sum()))
+            row[seen] = (np.add.reduceat(sorted_values, np.cumsum(sizes) - sizes) / sizes)[tie]
+    return result
+
+
+def stretch(sorted_values: np.ndarray, size: int) -> np.ndarray:
+    """Interpolate sorted values to `size` evenly spaced quantiles."""
+    n = len(sorted_values)
+    return np.interp(np.linspace(0, n - 1, size), np.arange(n), sorted_values)
+
+
+def _row_means(X: np.ndarray) -> np.ndarray:
+    return (totals(X, 1) / np.maximum((~np.isnan(X)).sum(axis=1), 1))[:, None]
+
+
+TRANSFORMS: dict[str, Callable[..., Any]] = {
+    "normalize_total": normalize_total,
+    "raise_to_floor": raise_to_floor,
+    "log": log,
+    "impute": impute,
+    "center_samples": center_samples,
+    "standardize_samples": standardize_samples,
+    "standardize_genes": standardize_genes,
+    "quantile_normalize": quantile_normalize,
+}
