@@ -6,11 +6,10 @@ import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import BinaryIO
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[BinaryIO]:
+def replacing(path: Path) -> Iterator[Path]:
     """Give a temporary file beside `path`, which takes its place once it is whole and on disk."""
     target = path.resolve()  # Write through a link, as opening it would.
     if target.is_dir():
@@ -21,11 +20,10 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
         raise PermissionError(f"{path} is read-only. Allow writing to it, or give another name.")
     temporary = target.with_name(f".{target.name[:50]}.{secrets.token_hex(4)}.tmp")
     try:
-        with temporary.open("x+b") as stream:
+        with temporary.open("xb") as stream:
             if target.exists():
                 shutil.copymode(target, temporary)
-            yield stream
-            stream.flush()
+            yield temporary
             os.fsync(stream.fileno())
         temporary.replace(target)
     except OSError as error:

@@ -45,7 +45,9 @@ def encode_column(column: pd.Series) -> tuple[np.ndarray | pd.Categorical, Note 
         if missing.any():
             codes, labels = pd.factorize(present, sort=True)
             return _coded(codes, missing, list(labels)), Note("text", detail)
-        return present, None if _is_usual_text(column.dtype) else Note("text", detail)
+        return present, None if len(column) and _is_usual_text(column.dtype) else Note(
+            "text", detail
+        )
 
     codes, table = _tabulate(present)
     return _coded(codes, missing, table["labels"]), Note("values", detail | table)
@@ -55,15 +57,15 @@ def decode_column(stored: pd.Series, kind: str, detail: dict[str, Any]) -> pd.Se
     """Undo `encode_column`. A column that no longer fits its note is left as it is."""
     missing = stored.isna().to_numpy(dtype=bool)
     present = stored[~missing].to_numpy(dtype=object)
-    if kind in ("factor", "values"):
+    if kind in ("factor", "ordered", "values"):
         codes = pd.Index(detail["labels"], dtype=object).get_indexer(present)
         if (codes < 0).any():
             return stored
         values = objects(map(load, detail.get("values", detail["labels"])))
-        if kind == "factor":
+        if kind != "values":
             categories = pd.Index(_typed(values, detail["dtype"]), tupleize_cols=False)
             every = _numbers(codes, missing, int, -1)
-            factor = pd.Categorical.from_codes(every, categories, ordered=detail["ordered"])
+            factor = pd.Categorical.from_codes(every, categories, ordered=kind == "ordered")
             return pd.Series(factor, stored.index)
         present = values[codes]
     elif kind == "integer":
@@ -91,7 +93,7 @@ def encode_index(index: pd.Index) -> tuple[np.ndarray, Note | None]:
     if isinstance(index, pd.CategoricalIndex):
         detail |= {"categories": dump(list(index.categories)), "ordered": index.ordered}
     if infer_dtype(values, skipna=False) in ("string", "empty") and is_text("".join(values)):
-        return values, None if _is_usual_text(index.dtype) else Note("index", detail)
+        return values, None if len(index) and _is_usual_text(index.dtype) else Note("index", detail)
     codes, table = _tabulate(values)
     return objects(table["labels"])[codes], Note("index", detail | table)
 
@@ -114,8 +116,9 @@ def decode_index(stored: pd.Index, detail: dict[str, Any]) -> pd.Index:
 
 
 def _r_reads(values: np.ndarray) -> bool:
+    """Tell whether R reads these as they are. rhdf5 fails on an empty array of wide integers."""
     if values.dtype.kind in "iu":
-        return magnitude(values) <= R_INTEGER_MAX
+        return values.size > 0 and magnitude(values) <= R_INTEGER_MAX
     return values.dtype in (np.bool_, np.float32, np.float64)
 
 
@@ -125,12 +128,14 @@ def _encode_categorical(factor: pd.Categorical) -> tuple[pd.Categorical, Note | 
     missing = factor.codes < 0
     stored = _coded(factor.codes[~missing], missing, labels).set_ordered(factor.ordered)
     textual = all(map(is_text, categories))
-    if textual and len(stored.categories) == len(labels) and _is_usual_text(categories.dtype):
+    # R's rhdf5 cannot read the `ordered` attribute, so it learns that from the note.
+    plain = textual and _is_usual_text(categories.dtype) and not factor.ordered
+    if plain and 0 < len(stored.categories) == len(labels):
         return stored, None
-    detail = {"labels": labels, "dtype": _dtype_name(categories.dtype), "ordered": factor.ordered}
+    detail = {"labels": labels, "dtype": _dtype_name(categories.dtype)}
     if not textual:
         detail["values"] = [dump(value) for value in categories]
-    return stored, Note("factor", detail, labels)
+    return stored, Note("ordered" if factor.ordered else "factor", detail, labels)
 
 
 def _tabulate(values: np.ndarray) -> tuple[np.ndarray, dict[str, Any]]:

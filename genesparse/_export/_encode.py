@@ -160,7 +160,9 @@ class Encoder:
 
     def _stored_dtype(self, dtype: np.dtype, blocks: Iterable[np.ndarray], path: str) -> Any:
         """Give a dtype that holds these numbers exactly and that R reads, or `None`."""
-        largest = max(map(magnitude, blocks), default=0) if dtype.kind in "iu" else 0
+        largest = 0
+        if dtype.kind in "iu":  # rhdf5 fails on empty integers as it does on large ones.
+            largest = max((magnitude(b) for b in blocks if b.size), default=EXACT_FLOAT_MAX)
         if dtype.kind not in "biuf" or dtype.itemsize > 8 or largest > EXACT_FLOAT_MAX:
             return None
         if largest <= R_INTEGER_MAX and dtype != np.float16:

@@ -24,7 +24,9 @@ def is_lazy(value: object) -> bool:
 
 def compressed(matrix: Any) -> sparse.csr_matrix | sparse.csc_matrix:
     """Give CSR or CSC with sorted, distinct indices, as R's Matrix demands. Leave `matrix` be."""
-    result = (sparse.csc_matrix if matrix.format == "csc" else sparse.csr_matrix)(matrix)
+    kind = sparse.csc_matrix if matrix.format == "csc" else sparse.csr_matrix
+    result = kind(matrix)
+    result = kind((result.data, result.indices, result.indptr), result.shape)  # 32-bit indices.
     if not result.has_canonical_format:
         result = result.copy()
         result.sum_duplicates()

@@ -14,7 +14,7 @@ from ._columns import decode_column, decode_index
 from ._format import ENTRY, HEADER_FIELDS, MAPPINGS, header, slots
 from ._literals import as_text, load, objects
 
-_COLUMN_KINDS = ("factor", "float", "integer", "logical", "text", "values")
+_COLUMN_KINDS = ("factor", "float", "integer", "logical", "ordered", "text", "values")
 
 
 def restore(adata: AnnData) -> AnnData:

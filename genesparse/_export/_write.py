@@ -5,23 +5,16 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-import h5py
 import numpy as np
-import pandas as pd
 from anndata import AnnData
-from anndata.io import sparse_dataset, write_elem
-from scipy import sparse
 
 from .._version import __version__
 from ._atomic import replacing
 from ._encode import Encoder, Table
 from ._format import ENTRY, FORMAT_VERSION, HEADER_FIELDS, slots
+from ._hdf5 import write_slots
 from ._literals import objects
-from ._matrices import Blocks
 from ._restore import original_slots
-
-# The names of more columns outgrow HDF5's 64 kB attribute, unless the group tracks its order.
-_MOST_COMPACT_COLUMNS = 4000
 
 
 def export(adata: AnnData, path: str | PathLike[str]) -> None:
@@ -64,8 +57,8 @@ def export(adata: AnnData, path: str | PathLike[str]) -> None:
             "Export under another name, or load it first with `adata.to_memory()`."
         )
     tree = _stored_slots(adata)
-    with replacing(path) as stream, h5py.File(stream, "w") as file:
-        _fill(file, "anndata", tree)
+    with replacing(path) as temporary:
+        write_slots(temporary, tree)
 
 
 def _stored_slots(adata: AnnData) -> dict[str, Any]:
@@ -88,49 +81,3 @@ def _stored_slots(adata: AnnData) -> dict[str, Any]:
         )
     stored["uns"].setdefault(ENTRY, {}).update(fields)
     return stored
-
-
-def _fill(group: h5py.Group, encoding: str, members: dict[str, Any]) -> None:
-    # Groups are laid out here, not by anndata, whose choice of encoding varies with its version.
-    group.attrs["encoding-type"] = encoding
-    group.attrs["encoding-version"] = (
-        "0.2.0" if encoding in ("dataframe", "categorical") else "0.1.0"
-    )
-    for name, value in members.items():
-        _write(group, name, value)
-
-
-def _write(parent: h5py.Group, name: str, value: Any) -> None:
-    if isinstance(value, dict):
-        is_raw = (parent.name, name) == ("/", "raw")
-        _fill(parent.create_group(name), "raw" if is_raw else "dict", value)
-    elif isinstance(value, Table):
-        group = parent.create_group(name, track_order=len(value.columns) > _MOST_COMPACT_COLUMNS)
-        group.attrs["_index"] = value.index_name
-        group.attrs["column-order"] = list(value.columns)
-        _fill(group, "dataframe", {value.index_name: value.index, **value.columns})
-    elif isinstance(value, pd.Categorical):
-        group = parent.create_group(name)
-        group.attrs["ordered"] = bool(value.ordered)
-        categories = value.categories.to_numpy(dtype=object)
-        _fill(group, "categorical", {"codes": value.codes, "categories": categories})
-    elif isinstance(value, Blocks):
-        _write_blocks(parent, name, value)
-    else:
-        write_elem(parent, name, value)
-
-
-def _write_blocks(parent: h5py.Group, name: str, blocks: Blocks) -> None:
-    row = 0
-    for block in blocks:
-        if sparse.issparse(block):
-            if name in parent:
-                sparse_dataset(parent[name]).append(block)
-            else:
-                write_elem(parent, name, block, dataset_kwargs={"indptr_dtype": "int64"})
-            continue
-        if name not in parent:
-            array = parent.create_dataset(name, blocks.source.shape, blocks.dtype)
-            array.attrs.update({"encoding-type": "array", "encoding-version": "0.2.0"})
-        parent[name][row : row + len(block)] = block
-        row += len(block)

@@ -1,0 +1,114 @@
+"""Lay converted slots out in HDF5.
+
+Groups are written here and not by anndata, whose choice of encoding varies with its version.
+"""
+
+import io
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+import pandas as pd
+from anndata.io import sparse_dataset, write_elem
+from scipy import sparse
+
+from ._encode import Table
+from ._matrices import Blocks
+
+# The names of more columns outgrow HDF5's 64 kB attribute, unless the group tracks its order.
+_MOST_COMPACT_COLUMNS = 4000
+
+
+def write_slots(path: Path, slots: dict[str, Any]) -> None:
+    """Write an h5ad file."""
+    with _Stream(path, "r+") as stream:
+        try:
+            with h5py.File(stream, "w") as file:
+                _Writer(stream).fill(file, "anndata", slots)
+        finally:
+            stream.check()
+
+
+class _Stream(io.FileIO):
+    """A file that keeps a failure to itself until asked.
+
+    HDF5 cannot close a file whose writes fail, and may crash the process later.
+    """
+
+    failure: BaseException | None = None
+
+    def write(self, data: Any) -> int:
+        rest = whole = memoryview(data).cast("B")
+        try:
+            while rest and self.failure is None:
+                rest = rest[super().write(rest) :]
+        except (OSError, KeyboardInterrupt) as error:
+            self.failure = error
+        return len(whole)
+
+    def truncate(self, size: int | None = None) -> int:
+        try:
+            return super().truncate(size)
+        except OSError as error:
+            self.failure = self.failure or error
+            return 0
+
+    def check(self) -> None:
+        if self.failure is not None:
+            raise self.failure
+
+
+class _Writer:
+    def __init__(self, stream: _Stream) -> None:
+        self.stream = stream
+
+    def fill(self, group: h5py.Group, encoding: str, members: dict[str, Any]) -> None:
+        _label(group, encoding)
+        for name, value in members.items():
+            self.stream.check()
+            self._write(group, name, value)
+
+    def _write(self, parent: h5py.Group, name: str, value: Any) -> None:
+        if isinstance(value, dict):
+            is_raw = name == "raw" and parent.name == "/"
+            self.fill(parent.create_group(name), "raw" if is_raw else "dict", value)
+        elif isinstance(value, Table):
+            wide = len(value.columns) > _MOST_COMPACT_COLUMNS
+            group = parent.create_group(name, track_order=wide)
+            group.attrs["_index"] = value.index_name
+            group.attrs["column-order"] = list(value.columns)
+            self.fill(group, "dataframe", {value.index_name: value.index, **value.columns})
+        elif isinstance(value, pd.Categorical):
+            group = parent.create_group(name)
+            group.attrs["ordered"] = bool(value.ordered)
+            categories = value.categories.to_numpy(dtype=object)
+            self.fill(group, "categorical", {"codes": value.codes, "categories": categories})
+        elif isinstance(value, Blocks):
+            self._blocks(parent, name, value)
+        elif not isinstance(value, np.ndarray):
+            write_elem(parent, name, value)
+        elif value.dtype != object:
+            _label(parent.create_dataset(name, data=value), "array")
+        else:  # R's hdf5r fails on an empty array of strings of variable length.
+            dtype = h5py.string_dtype(length=None if value.size else 1)
+            _label(parent.create_dataset(name, data=value.astype(dtype)), "string-array")
+
+    def _blocks(self, parent: h5py.Group, name: str, blocks: Blocks) -> None:
+        row = 0
+        for block in blocks:
+            self.stream.check()
+            if not sparse.issparse(block):
+                array = parent.require_dataset(name, blocks.source.shape, blocks.dtype)
+                _label(array, "array")
+                array[row : row + len(block)] = block
+                row += len(block)
+            elif name in parent:
+                sparse_dataset(parent[name]).append(block)
+            else:
+                write_elem(parent, name, block, dataset_kwargs={"indptr_dtype": "int64"})
+
+
+def _label(element: h5py.HLObject, encoding: str) -> None:
+    version = "0.1.0" if encoding in ("anndata", "dict", "raw") else "0.2.0"
+    element.attrs.update({"encoding-type": encoding, "encoding-version": version})
