@@ -16,6 +16,13 @@ class GenesparseWarning(UserWarning):
     """Something about the data or the result needs the user's attention."""
 
 
+class UnknownName(KeyError, ValueError):
+    """A layer, column or key that is not there. Unlike a KeyError, it prints unquoted."""
+
+    def __str__(self) -> str:
+        return str(self.args[0])
+
+
 def info(message: str) -> None:
     """Log one line, through `logging` if the program listens there, else to standard error."""
     if _logger.hasHandlers() and _logger.isEnabledFor(logging.INFO):

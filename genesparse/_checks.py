@@ -1,0 +1,40 @@
+"""Checks of parameter values, with messages that name the parameter."""
+
+from collections.abc import Collection
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from ._typing import Seed
+
+
+def check_whole(name: str, value: Any, least: int = 1) -> int:
+    """Return `value` as an int, or say why it is not a whole number of at least `least`."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise ValueError(f"`{name}` must be a whole number of at least {least}, not {value!r}.")
+    return int(value)
+
+
+def check_number(name: str, value: Any, least: float, below: float = np.inf) -> float:
+    """Return `value` as a float, or say why it is not in `[least, below)`."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not least <= float(value) < below:
+        limit = "" if below == np.inf else f" and below {below:g}"
+        raise ValueError(f"`{name}` must be a number of at least {least:g}{limit}, not {value!r}.")
+    return float(value)
+
+
+def check_choice(name: str, value: Any, choices: Collection[str]) -> str:
+    """Return `value` if it is one of `choices`, or list them."""
+    if not isinstance(value, str) or value not in choices:
+        raise ValueError(f"`{name}` must be one of {', '.join(map(repr, choices))}, not {value!r}.")
+    return value
+
+
+def as_seed(rng: Seed) -> int:
+    """Turn any source of randomness into one integer, without touching NumPy's global state."""
+    if isinstance(rng, np.random.RandomState):
+        return int(rng.randint(2**31 - 1))
+    if rng is None or isinstance(rng, np.random.Generator | np.random.SeedSequence):
+        return int(np.random.default_rng(rng).integers(2**31 - 1))
+    return check_whole("rng", rng, least=0)

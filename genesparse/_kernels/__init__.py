@@ -1,0 +1,1 @@
+"""Compiled loops over plain arrays. They release the GIL and know nothing else."""

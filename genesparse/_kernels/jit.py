@@ -1,0 +1,49 @@
+"""The one way in which kernels are compiled.
+
+numba checks only a kernel's own file for changes. After editing a function that kernels in other
+files call, delete this folder's `__pycache__`.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+from .._messages import info
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+# Sums may be reordered so that they vectorise. Infinities and NaN keep their meaning.
+_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract"}}
+
+
+def kernel(function: F) -> F:
+    """Compile `function` on first use, and cache the machine code on disk."""
+    try:
+        return cast(F, numba.njit(cache=True, **_OPTIONS)(function))
+    except RuntimeError:  # No folder can be written: each process compiles for itself.
+        return cast(F, numba.njit(**_OPTIONS)(function))
+
+
+def inline(function: F) -> F:
+    """Compile a small helper into the kernels that call it."""
+    return cast(F, numba.njit(inline="always", **_OPTIONS)(function))
+
+
+class _Announcer(event.Listener):
+    """Explains the pause, the first time that a kernel is not found in the cache."""
+
+    said = False
+
+    def on_start(self, happening: Any) -> None:
+        module = getattr(happening.data["dispatcher"].py_func, "__module__", None) or ""
+        if not self.said and module.startswith(__package__):
+            self.said = True
+            info("Compiling genesparse's kernels. This takes some seconds, on first use only.")
+
+    def on_end(self, happening: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _Announcer())

@@ -1,0 +1,166 @@
+"""A samples × genes matrix whose genes are centred as they are read."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from types import ModuleType
+
+import numpy as np
+import scipy.sparse
+
+from .._kernels.dense import gather
+from .._kernels.shuffle import shuffle_dense, shuffle_indices
+from .._threads import stop_if_asked
+from .._typing import Array, Values
+from . import blocks
+
+#: Up to this many samples, methods may hold a samples × samples matrix.
+FEW_SAMPLES = 4096
+
+_BLOCK_VALUES = 2**19  # A dense block of genes of this size stays in the processor's cache.
+
+
+def _passes(X: Values) -> ModuleType:
+    if blocks.is_dask(X):
+        from . import lazy
+
+        return lazy
+    return blocks
+
+
+def summarise(X: Values) -> tuple[Array, Array, Array]:
+    """Each gene's sum, least and greatest value. The sum is not finite if a value is not."""
+    return _passes(X).summarise(X)
+
+
+def take_samples(X: Values, samples: Array) -> Values:
+    """The rows `samples`, given in ascending order, in memory."""
+    return blocks.plain(_passes(X).take_samples(X, samples) if blocks.is_dask(X) else X[samples])
+
+
+def take_genes(X: Values, genes: Array, keep: bool = False) -> Values:
+    """The columns `genes`, given in ascending order, stored as `X` is."""
+    if blocks.is_dask(X):
+        return _passes(X).take_genes(X, genes, keep)
+    return X.take(genes, axis=1) if isinstance(X, np.ndarray) else blocks.plain(X[:, genes])
+
+
+@dataclass
+class Matrix:
+    """The values as stored, and what centres them. Make one with `as_matrix`.
+
+    A gene's mean is `shift + offset`. Kernels subtract `shift` from each stored value. It is the
+    mean for genes that keep to one side of zero, which are the ones that would lose digits. For the
+    others it is 0, which keeps zeros zero, and `offset` is taken out of the results afterwards.
+    """
+
+    values: Values
+    shift: Array
+    offset: Array
+    #: Whether methods must work with cluster centres alone, and never with pairs of samples.
+    many: bool
+    #: The precision of dense blocks and their products.
+    dtype: type = np.float64
+    #: A sum of squares of these values, times this, is in the units of the user's data.
+    unit: float = 1.0
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.values.shape
+
+    @property
+    def mean(self) -> Array:
+        return self.shift + self.offset
+
+    @cached_property
+    def total(self) -> Array:
+        """`T_j`, each gene's total sum of squares. It is exactly 0 for a constant gene."""
+        n, p = self.shape
+        sums, squares = np.zeros((1, p)), np.zeros((1, p))
+        self.move_samples(np.full(n, -1), np.full(n, 0), sums, squares)
+        return np.maximum(squares[0] - sums[0] ** 2 / n, 0.0)
+
+    def move_samples(self, leave: Array, join: Array, sums: Array, squares: Array) -> None:
+        """Move samples between clusters' sums of shifted values. See `ClusterMoments`."""
+        _passes(self.values).move_samples(self.values, self.shift, leave, join, sums, squares)
+
+    def distances(self, centres: Array, weights: Array) -> Array:
+        """`Σ_j weights_j (x_ij − c_kj)²`, centres × samples, for centres given minus `shift`."""
+        vectors = np.ascontiguousarray(centres * weights)
+        found = _passes(self.values).products(self.values, self.shift, vectors, weights)
+        return found[-1] - 2 * found[:-1] + (vectors * centres).sum(axis=1)[:, None]
+
+    @cached_property
+    def _by_gene(self) -> Values:
+        return self.values.tocsc()
+
+    def columns(self, genes: Array, scale: Array) -> Array:
+        """The centred `genes` (ascending) times `scale`, as a dense samples × genes array."""
+        out: Array = np.empty((self.shape[0], len(genes)), self.dtype)
+        centre = self.shift[genes] + self.offset[genes]
+        if isinstance(self.values, np.ndarray):
+            gather(self.values, genes, centre, scale, out)
+        else:
+            block = self._by_gene[:, genes].toarray(order="C")
+            gather(block, np.arange(len(genes)), centre, scale, out)
+        return out
+
+    def column_blocks(self, genes: Array, scale: Array) -> Iterator[tuple[slice, Array]]:
+        """`columns` in pieces of bounded size, each with its place among `genes`."""
+        n = self.shape[0]
+        width = max(_BLOCK_VALUES // n, 512 if n <= FEW_SAMPLES else 8)
+        for first in range(0, len(genes), width):
+            stop_if_asked()
+            part = slice(first, first + width)
+            yield part, self.columns(genes[part], scale[part])
+
+    def gram(self, genes: Array, scale: Array) -> Array:
+        """Inner products of the samples over `genes` times `scale`."""
+        # NumPy sees that the factors are one array, and has BLAS compute only one triangle.
+        parts = (block @ block.T for _, block in self.column_blocks(genes, scale))
+        gram = next(parts).astype(np.float64, copy=False)
+        for part in parts:
+            gram += part
+        return gram
+
+    def subset(self, genes: Array) -> "Matrix":
+        """A copy with only `genes`, given in ascending order."""
+        values = take_genes(self.values, genes, keep=True)
+        return replace(self, values=values, shift=self.shift[genes], offset=self.offset[genes])
+
+    def subsample(self, size: int, rng: np.random.Generator) -> "Matrix":
+        """At most `size` samples drawn at random, in memory."""
+        n = self.shape[0]
+        samples = np.sort(rng.choice(n, size, replace=False)) if n > size else np.arange(n)
+        return as_matrix(take_samples(self.values, samples))
+
+    def prepare_to_permute(self) -> None:
+        """Compute once what every `permuted` copy needs, before threads or workers share it."""
+        _ = self.total, isinstance(self.values, np.ndarray) or self._by_gene
+
+    def permuted(self, rng: np.random.Generator) -> "Matrix":
+        """A copy with each gene permuted on its own, in single precision at unit scale."""
+        n, p = self.shape
+        unit = float(self.total.mean()) / n or 1.0
+        scale, seed = unit**-0.5, int(rng.integers(2**63))
+        if isinstance(self.values, np.ndarray):
+            values = shuffle_dense(self.values, self.shift, scale, seed)
+        else:
+            X = self._by_gene
+            data = ((X.data - np.repeat(self.shift, np.diff(X.indptr))) * scale).astype(np.float32)
+            indices = shuffle_indices(X.indices, X.indptr, n, seed)
+            values = scipy.sparse.csc_matrix((data, indices, X.indptr), shape=X.shape)
+        offset = self.offset * scale
+        return Matrix(values, np.zeros(p), offset, self.many, np.float32, unit * self.unit)
+
+
+def as_matrix(X: Values, many: bool | None = None) -> Matrix:
+    """Wrap `X` without changing it. `many` defaults to what its size and storage call for."""
+    lazy = blocks.is_dask(X)
+    X = X if lazy else blocks.plain(X)
+    total, least, most = summarise(X)
+    mean = np.where(least == most, least, total / X.shape[0])
+    shift = np.where((least > 0) | (most < 0), mean, 0.0)
+    with np.errstate(invalid="ignore"):
+        offset = mean - shift
+    return Matrix(X, shift, offset, lazy or X.shape[0] > FEW_SAMPLES if many is None else many)

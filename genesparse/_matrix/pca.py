@@ -1,0 +1,55 @@
+"""Leading principal components of scaled, centred genes, without a dense copy of them all."""
+
+import numpy as np
+import scipy.linalg
+from scipy.sparse.linalg import LinearOperator, svds
+
+from .._typing import Array
+from .matrix import Matrix, take_genes
+
+_DIRECT = 1500  # A symmetric matrix up to this size is decomposed directly.
+
+
+def principal_components(
+    matrix: Matrix, genes: Array, scale: Array, count: int
+) -> tuple[Array, Array]:
+    """The first `count` left singular vectors U of `(X[:, genes] − mean) · scale`, and loadings.
+
+    The loadings (genes × count) give `U = (X[:, genes] − mean) @ loadings`. Fewer vectors come back
+    if the rank is less. Each has its largest entry positive.
+    """
+    n, m = matrix.shape[0], len(genes)
+    count = min(count, n, m)
+    if n <= _DIRECT:
+        squares, U = scipy.linalg.eigh(
+            matrix.gram(genes, scale), subset_by_index=(n - count, n - 1)
+        )
+    else:
+        U, values = _iterative(matrix, genes, scale, count)
+        squares = values**2
+    order = np.argsort(-squares, kind="stable")
+    order = order[: max(int((squares > 1e-10 * squares.max()).sum()), 1)]
+    U, squares = U[:, order], squares[order]
+    U = U * np.sign(U[np.abs(U).round(9).argmax(axis=0), np.arange(U.shape[1])])
+    right = np.concatenate([block.T @ U for _, block in matrix.column_blocks(genes, scale)])
+    return U, right * scale[:, None] / np.maximum(squares, np.finfo(np.float64).tiny)
+
+
+def _iterative(matrix: Matrix, genes: Array, scale: Array, count: int) -> tuple[Array, Array]:
+    n, m = matrix.shape[0], len(genes)
+    if m <= count + 1:
+        U, values, _ = np.linalg.svd(matrix.columns(genes, scale), full_matrices=False)
+        return U[:, :count], values[:count]
+    X, mean = take_genes(matrix.values, genes).astype(np.float64, copy=False), matrix.mean[genes]
+
+    def forward(v: Array) -> Array:
+        scaled = v.ravel() * scale
+        return X @ scaled - mean @ scaled
+
+    def backward(u: Array) -> Array:
+        return (X.T @ u.ravel() - mean * u.sum()) * scale
+
+    operator = LinearOperator((n, m), forward, backward, dtype=np.float64)
+    begin = np.random.default_rng(0).standard_normal(min(n, m))
+    U, values, _ = svds(operator, min(count, min(n, m) - 1), v0=begin, tol=1e-10)
+    return U, values

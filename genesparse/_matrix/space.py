@@ -1,0 +1,83 @@
+"""The samples as points, with each gene scaled by the square root of its weight."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from .._threads import stop_if_asked
+from .._typing import Array
+from .matrix import Matrix
+from .moments import ClusterMoments
+
+_MOST_COORDINATES = 512
+
+
+class Points(NamedTuple):
+    """Coordinates or, if `gram`, inner products; and squared lengths. Kernels take these three."""
+
+    A: Array
+    gram: bool
+    norms: Array
+
+    @classmethod
+    def from_coordinates(cls, coordinates: Array) -> "Points":
+        A = np.ascontiguousarray(coordinates, dtype=np.float64)
+        return cls(A, False, np.einsum("ij,ij->i", A, A))
+
+    @classmethod
+    def from_gram(cls, gram: Array) -> "Points":
+        A = np.ascontiguousarray(gram, dtype=np.float64)
+        return cls(A, True, A.diagonal().copy())
+
+    def distances_from(self, samples: Array) -> Array:
+        """Squared distances from each of `samples` to every point."""
+        inner = self.A[samples] if self.gram else self.A[samples] @ self.A.T
+        return self.norms[samples, None] + self.norms - 2 * inner
+
+
+class Space:
+    """The samples under one set of gene weights.
+
+    There are two ways to work in it. `points` gathers the genes with weight once, after which moves
+    are nearly free. `distances` makes a pass over the matrix for each partition, which is the only
+    way for many samples, and the quicker one when few moves are expected.
+    """
+
+    def __init__(self, moments: ClusterMoments, weights: Array | None = None) -> None:
+        self.n_clusters = len(moments.sizes)
+        p = moments.matrix.shape[1]
+        self.weights = np.ones(p) if weights is None else weights
+        self.genes = (self.weights > 0).nonzero()[0]
+        self.moments = moments
+        if moments.matrix.many and 8 * len(self.genes) <= p:
+            self.moments = ClusterMoments(moments.matrix.subset(self.genes), self.n_clusters)
+            self.weights, self.genes = self.weights[self.genes], np.arange(len(self.genes))
+
+    @property
+    def matrix(self) -> Matrix:
+        return self.moments.matrix
+
+    @property
+    def cheap_passes(self) -> float:
+        """How many calls of `distances` cost about as much as making `points`."""
+        n, p = self.matrix.shape
+        return np.inf if self.matrix.many else len(self.genes) * (48 + n / 3) / (p * 32 + 3e4)
+
+    def distances(self, labels: Array) -> Array:
+        """Squared distances from each cluster's mean to each sample."""
+        stop_if_asked()
+        return self.matrix.distances(self.moments.update(labels).shifted_centres(), self.weights)
+
+    def distances_to(self, centres: Array) -> Array:
+        """Squared distances from `centres`, in the units of the user's data, to each sample."""
+        return self.matrix.distances(centres - self.matrix.shift, self.weights)
+
+    @cached_property
+    def points(self) -> Points:
+        """Coordinates if the genes are so few that a dot product is cheap, else the Gram matrix."""
+        scale = np.sqrt(self.weights[self.genes])
+        m = len(self.genes)
+        if m <= _MOST_COORDINATES and 4 * m * self.n_clusters <= self.matrix.shape[0]:
+            return Points.from_coordinates(self.matrix.columns(self.genes, scale))
+        return Points.from_gram(self.matrix.gram(self.genes, scale))
