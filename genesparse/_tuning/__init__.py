@@ -1,0 +1,1 @@
+"""Choosing parameters without labels, and the driver for permutations and resamples."""

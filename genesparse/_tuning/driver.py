@@ -1,0 +1,131 @@
+"""The one driver for permutations and resamples: seeded, parallel and interruptible."""
+
+import sys
+import threading
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+import numpy as np
+
+from .._checks import as_seed
+from .._settings import settings
+from .._threads import blas_threads, n_threads, worker
+from .._typing import Seed
+
+T = TypeVar("T")
+Task = Callable[[Any, np.random.Generator], T]
+
+
+def resample(
+    task: Task[T], data: Any, n: int, *, rng: Seed, n_jobs: int | None, label: str
+) -> list[T]:
+    """Call `task(data, generator)` n times, each with a random stream of its own."""
+    return run_tasks([task] * n, data, rng=rng, n_jobs=n_jobs, label=label)
+
+
+def run_tasks(
+    tasks: Sequence[Task[T]], data: Any, *, rng: Seed, n_jobs: int | None, label: str
+) -> list[T]:
+    """Call each `task(data, generator)`, and return the results in order.
+
+    A task's stream depends only on the seed and its place in the list, and it always has one BLAS
+    thread, so results are the same on any number of threads and on a Dask cluster. The cluster is
+    used when there is a `dask.distributed` client; tasks and data must then be picklable.
+    """
+    streams = np.random.SeedSequence(as_seed(rng)).spawn(len(tasks))
+    jobs = list(zip(tasks, streams, strict=True))
+    threads = min(n_threads(n_jobs), len(jobs))
+    if hasattr(worker, "stop"):  # A search inside another's task stays in that thread.
+        return [task(data, np.random.default_rng(stream)) for task, stream in jobs]
+    with _progress(len(jobs), label) as advance:
+        if (client := _dask_client()) is not None:
+            return _on_cluster(client, jobs, data, advance)
+        return _on_threads(jobs, data, max(threads, 1), advance)
+
+
+def _run(
+    task: Task[T], data: Any, stream: np.random.SeedSequence, stop: threading.Event | None = None
+) -> T:
+    worker.stop = stop or threading.Event()
+    try:
+        with blas_threads(1):
+            return task(data, np.random.default_rng(stream))
+    finally:
+        del worker.stop
+
+
+def _on_threads(jobs: Iterable[tuple], data: Any, threads: int, advance: Callable) -> list:
+    # Even one thread is a thread of its own: the main one must be free to notice Ctrl-C.
+    stop = threading.Event()
+    with blas_threads(1), ThreadPoolExecutor(threads, "genesparse") as pool:
+        try:
+            futures = [pool.submit(_run, task, data, stream, stop) for task, stream in jobs]
+            for future in as_completed(futures):
+                future.result()
+                advance()
+        finally:
+            stop.set()
+            pool.shutdown(cancel_futures=True)
+    return [future.result() for future in futures]
+
+
+def _dask_client() -> Any:
+    if "distributed" not in sys.modules:
+        return None
+    try:
+        client = sys.modules["distributed"].default_client()
+    except ValueError:
+        return None
+    return client if client.status == "running" and not client.asynchronous else None
+
+
+class _Parcel:
+    """Keeps Dask from looking inside the data or the task for collections and keys."""
+
+    def __init__(self, content: Any) -> None:
+        self.content = content
+
+
+def _run_parcels(task: _Parcel, data: _Parcel, stream: np.random.SeedSequence) -> Any:
+    return _run(task.content, data.content, stream)
+
+
+def _on_cluster(client: Any, jobs: Sequence[tuple], data: Any, advance: Callable) -> list:
+    from distributed import as_completed as as_finished
+
+    results: dict[int, Any] = {}
+    for last_try in (False, False, True):
+        # The data are sent once. Only if every worker that holds them dies are they sent again.
+        [shared] = client.scatter([_Parcel(data)], broadcast=True, hash=False)
+        pending = {
+            client.submit(_run_parcels, _Parcel(task), shared, stream, pure=False): place
+            for place, (task, stream) in enumerate(jobs)
+            if place not in results
+        }
+        try:
+            for future in as_finished(pending):
+                if last_try or not future.cancelled():
+                    results[pending[future]] = future.result()
+                    advance()
+        finally:
+            client.cancel([*pending, shared])
+        if len(results) == len(jobs):
+            break
+    return [results[place] for place in range(len(jobs))]
+
+
+@contextmanager
+def _progress(total: int, label: str) -> Iterator[Callable[[], object]]:
+    wanted = settings.progress
+    if wanted is None:
+        watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+        wanted = watched and settings.verbosity == "info"
+    if not wanted:
+        yield lambda: None
+        return
+    from tqdm import tqdm
+
+    with tqdm(total=total, desc=label, leave=False) as bar:
+        yield bar.update

@@ -1,0 +1,71 @@
+"""The gap statistic for the L1 bound (Witten and Tibshirani 2010, section 3.2)."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._typing import Array
+
+
+def default_bounds(n_genes: int, count: int = 10) -> Array:
+    """Bounds spaced evenly in log from 1.2 to `0.9 √p`. One gene has the one bound 1."""
+    return np.geomspace(1.2, 0.9 * np.sqrt(n_genes), count) if n_genes > 1 else np.ones(1)
+
+
+def check_bounds(l1_bound: Any) -> Array:
+    """One bound or a grid of them, as an array in the order given."""
+    try:
+        bounds = np.atleast_1d(np.asarray(l1_bound, dtype=np.float64))
+    except (TypeError, ValueError):
+        bounds = np.empty(0)
+    if bounds.ndim != 1 or not len(bounds):
+        raise ValueError(f"`l1_bound` must be a number or a list of numbers, not {l1_bound!r}.")
+    if not (bounds >= 1).all():
+        raise ValueError(
+            f"`l1_bound` must be at least 1, not {bounds[~(bounds >= 1)][0]:g}: the weights have "
+            "unit length, so their sum lies between 1 (one gene) and the square root of the "
+            "number of genes. Raise it, or give `n_genes` instead."
+        )
+    return bounds
+
+
+@dataclass
+class Gap:
+    """Objectives along a grid of bounds: on the data, and on permutations (bounds × B)."""
+
+    bounds: Array
+    n_genes: Array
+    objective: Array
+    null_objectives: Array
+
+    def table(self) -> pd.DataFrame:
+        """`Gap(s) = log O(s) − mean_b log O_b(s)`, with the standard deviation of `log O_b(s)`."""
+        tiny = np.finfo(np.float64).tiny
+        null = np.log(np.maximum(self.null_objectives, tiny))
+        return pd.DataFrame(
+            {
+                "l1_bound": self.bounds,
+                "n_genes": self.n_genes,
+                "objective": self.objective,
+                "gap": np.log(np.maximum(self.objective, tiny)) - null.mean(axis=1),
+                "gap_sd": null.std(axis=1, ddof=min(1, null.shape[1] - 1)),
+            }
+        )
+
+
+def choose_bound(table: pd.DataFrame, rule: str) -> float:
+    """The bound with the largest gap (`"max"`), or the least within its SD (`"one_sd"`).
+
+    `"silhouette"` takes the least bound that comes within 2% of the best silhouette.
+    """
+    if rule == "silhouette":
+        score = table["silhouette"]
+        return float(table["l1_bound"][score >= score.max() - 0.02 * abs(score.max())].min())
+    bounds, gap, sd = (table[name].to_numpy() for name in ("l1_bound", "gap", "gap_sd"))
+    # Bounds that do not bind have the same gap but for rounding, which must not choose.
+    best = np.flatnonzero(gap >= gap.max() - 1e-6)[0]
+    if rule == "max":
+        return float(bounds[best])
+    return float(bounds[gap >= gap[best] - sd[best]].min())

@@ -1,0 +1,141 @@
+"""What every estimator shares: validation, the order of clusters, and `predict`."""
+
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from sklearn.base import BaseEstimator, ClusterMixin
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.utils import Tags, get_tags
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from .._checks import as_seed, check_whole
+from .._matrix import ClusterMoments, Matrix, as_matrix, is_dask
+from .._messages import warn
+from .._threads import blas_threads, n_threads
+from .._typing import Array, Seed, Values
+from ._validation import check_enough_samples, check_finite
+
+
+@dataclass
+class Extras:
+    """A method's own results, which the runner stores beside the common ones.
+
+    `params` are values that the fit chose, and replace those given. `uns` goes into `uns[key]`;
+    entries that are None are left out. Names in `obs`, `var`, `varm` and `obsp` are suffixes:
+    `"ks"` is stored as `f"{key}_ks"`. `var` and `varm` cover the genes that the estimator saw.
+    `embedding` becomes `obsm[f"X_{key}"]`. Each line of `notes` is logged.
+    """
+
+    params: dict[str, Any] = field(default_factory=dict)
+    uns: dict[str, Any] = field(default_factory=dict)
+    obs: dict[str, Array] = field(default_factory=dict)
+    var: dict[str, Array] = field(default_factory=dict)
+    varm: dict[str, Array] = field(default_factory=dict)
+    obsp: dict[str, Array] = field(default_factory=dict)
+    embedding: Array | None = None
+    notes: list[str] = field(default_factory=list)
+
+
+def order_by_size(labels: Array, n_clusters: int) -> Array:
+    """Cluster numbers, largest cluster first; among equals, the one with the earliest sample."""
+    first = np.full(n_clusters, len(labels))
+    present, where = np.unique(labels, return_index=True)
+    first[present] = where
+    return np.lexsort((first, -np.bincount(labels, minlength=n_clusters)))
+
+
+class GeneClusterer(ClusterMixin, BaseEstimator):
+    """Base class of the estimators.
+
+    A subclass has the parameters `n_clusters`, `random_state` and `n_jobs`. Its `_fit` calls
+    `_set_clusters`, and sets `weights_`, `objective_`, `n_iter_` and `converged_`. One that takes
+    missing values says so in its scikit-learn tags.
+    """
+
+    n_clusters: int
+    random_state: Seed
+    n_jobs: int | None
+
+    labels_: Array
+    cluster_centers_: Array
+    weights_: Array
+    objective_: float
+    n_iter_: int
+    converged_: bool
+
+    _reads_dask: ClassVar[bool] = False
+
+    def _keep(self, arguments: dict[str, Any]) -> None:
+        """Store `__init__`'s `locals()` unchanged, as scikit-learn requires."""
+        vars(self).update({name: value for name, value in arguments.items() if name != "self"})
+
+    def _fit(self, matrix: Matrix, seed: int) -> None:
+        """Cluster `matrix`, whose `values` are the validated input, to be read and not changed."""
+        raise NotImplementedError
+
+    def _extras(self) -> Extras:
+        return Extras()
+
+    def _why_not_converged(self) -> str:
+        return f"it stopped after {self.n_iter_} rounds. Raise `max_iter`."
+
+    def _distances(self, matrix: Matrix) -> Array:
+        """How far each sample is from each cluster by the method's measure: clusters × samples."""
+        return matrix.distances(self.cluster_centers_ - matrix.shift, self.weights_)
+
+    def fit(self, X: Values, y: Any = None) -> Self:
+        """Cluster the rows of `X` (samples × genes, dense or sparse). `y` is ignored."""
+        n_clusters = check_whole("n_clusters", self.n_clusters)
+        with blas_threads(n_threads(self.n_jobs)):
+            matrix = self._matrix(X, reset=True)
+            check_enough_samples(matrix.values, n_clusters)
+            self._fit(matrix, as_seed(self.random_state))
+        if not self.converged_:
+            name = type(self).__name__
+            warn(f"{name} did not converge: {self._why_not_converged()}", ConvergenceWarning)
+        return self
+
+    def predict(self, X: Values) -> Array:
+        """The cluster that each row of `X` is nearest to, by the method's own distance."""
+        check_is_fitted(self)
+        return self._distances(self._matrix(X, reset=False)).argmin(axis=0)
+
+    def _matrix(self, X: Values, *, reset: bool) -> Matrix:
+        if not is_dask(X):
+            X = validate_data(
+                self,
+                X,
+                reset=reset,
+                accept_sparse=("csr", "csc"),
+                dtype="numeric",
+                ensure_all_finite=False,
+            )
+        elif self._reads_dask:
+            validate_data(self, X, reset=reset, skip_check_array=True)
+        else:
+            raise TypeError(
+                f"{type(self).__name__} needs the matrix in memory. Load it (`adata.to_memory()`), "
+                "or use sparse k-means or Sparse MinMax, which read a Dask array block by block."
+            )
+        matrix = as_matrix(X)
+        if not get_tags(self).input_tags.allow_nan:
+            check_finite(matrix.mean)
+        return matrix
+
+    def _set_clusters(self, matrix: Matrix, labels: Array) -> Array:
+        """Set `labels_`, largest cluster first, and `cluster_centers_`.
+
+        Returns the order: index anything else that is kept for each cluster with it.
+        """
+        order = order_by_size(labels, self.n_clusters)
+        self.labels_ = np.argsort(order)[labels]
+        with np.errstate(invalid="ignore"):
+            moments = ClusterMoments(matrix, self.n_clusters).update(self.labels_)
+            self.cluster_centers_ = moments.centres()
+        return order
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse = True
+        return tags

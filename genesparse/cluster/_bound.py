@@ -1,0 +1,100 @@
+"""Ways to arrive at the L1 bound of a sparse method: by the gap, by silhouette, by gene count."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from .._matrix import ClusterMoments, Matrix
+from .._tuning.driver import run_tasks
+from .._tuning.gap import Gap
+from .._tuning.silhouette import weighted_silhouette
+from .._typing import Array
+from ._alternation import Alternation, Fit
+from ._partition import Partition
+
+_COUNT_TRIES = 20
+
+
+def _observed(
+    method: Alternation, bounds: Array, seed: int, matrix: Matrix, _: np.random.Generator
+) -> tuple[list[Fit], list[Partition]]:
+    rng = np.random.default_rng(seed)  # The same starts as a fit at one bound would have.
+    moments, starts = method.begin(matrix, rng)
+    return method.path(moments, starts[0], bounds, rng), starts
+
+
+def _null(method: Alternation, bounds: Array, matrix: Matrix, rng: np.random.Generator) -> list:
+    moments, starts = method.begin(matrix.permuted(rng), rng)
+    return [fit.objective for fit in method.path(moments, starts[0], bounds, rng)]
+
+
+def gap_search(
+    method: Alternation,
+    matrix: Matrix,
+    bounds: Array,
+    n_permutations: int,
+    seed: int,
+    n_jobs: int | None,
+) -> tuple[Gap, list[Partition]]:
+    """Fit along `bounds` on the data and on permuted copies. Also returns the data's starts."""
+    tasks: list[Callable] = [partial(_observed, method, bounds, seed)]
+    tasks += [partial(_null, method, bounds)] * n_permutations
+    matrix.prepare_to_permute()
+    (fits, starts), *nulls = run_tasks(tasks, matrix, rng=seed, n_jobs=n_jobs, label="Permutations")
+    n_genes, objectives = zip(*((fit.n_genes, fit.objective) for fit in fits), strict=True)
+    return Gap(bounds, np.array(n_genes), np.array(objectives), np.array(nulls).T), starts
+
+
+def silhouette_search(
+    method: Alternation, matrix: Matrix, bounds: Array, seed: int
+) -> pd.DataFrame:
+    """Fit at each bound, and score each partition under the weights of the loosest bound.
+
+    Under its own weights the sparsest fit would nearly always win, since any one gene can be cut
+    cleanly. Each fit begins at the same start, so that a poor partition is not handed on.
+    """
+    moments, starts = method.begin(matrix, np.random.default_rng(seed))
+    fits = [method.best_fit(moments, starts[:1], bound, seed) for bound in bounds.tolist()]
+    common = fits[int(bounds.argmax())].weights
+    return pd.DataFrame(
+        {
+            "l1_bound": bounds,
+            "n_genes": [fit.n_genes for fit in fits],
+            "objective": [fit.objective for fit in fits],
+            "silhouette": [weighted_silhouette(matrix, common, f.partition.labels) for f in fits],
+        }
+    )
+
+
+def _bound_keeping(scores: Array, n_genes: int) -> float:
+    """The bound at which the weight step keeps the `n_genes` highest of `scores`."""
+    descending = np.append(-np.sort(-scores[scores > 0]), 0.0)
+    if n_genes >= len(descending) - 1:
+        return float(np.sqrt(len(scores)))
+    kept = (descending[:n_genes] - descending[n_genes - 1 : n_genes + 1].mean()) / descending[0]
+    length = np.sqrt((kept**2).sum())
+    return max(float(kept.sum() / length), 1.0) if length > 0 else float(np.sqrt(n_genes))
+
+
+def fit_for_count(
+    fit_at: Callable[[float], Fit], moments: ClusterMoments, start: Partition, n_genes: int
+) -> Fit:
+    """The fit that keeps closest to `n_genes`.
+
+    Each fit's scores propose the next bound. The partition may change with the bound, and the
+    count then jumps, so proposals are kept inside the bracket found so far.
+    """
+    scores = moments.update(start.labels).scores(start.factors)
+    low, high, fits = 1.0, float(np.sqrt(len(scores))), list[Fit]()
+    for _ in range(_COUNT_TRIES):
+        bound = _bound_keeping(scores, n_genes)
+        if fits and not low < bound < high:
+            bound = float(np.sqrt(low * high))
+        fits.append(fit := fit_at(bound))
+        low, high = (bound, high) if fit.n_genes < n_genes else (low, bound)
+        if fit.n_genes == n_genes or high < low * 1.0001:
+            break
+        scores = fit.scores
+    return min(fits, key=lambda fit: abs(fit.n_genes - n_genes))

@@ -1,0 +1,136 @@
+"""The clustering step under fixed gene weights: its result, its interface and its starts."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Protocol
+
+import numpy as np
+
+from .._checks import check_choice
+from .._kernels.points import MARGIN, assign
+from .._matrix import ClusterMoments, Matrix, Points, Space, is_dask
+from .._memory import require_memory
+from .._typing import Array
+
+#: With many samples, the starts are compared on a random subsample of this size.
+START_SAMPLES = 1000
+
+
+@dataclass(frozen=True)
+class Partition:
+    """Clusters, and the `cost` by which starts are compared. The rest is for MinMax."""
+
+    labels: Array
+    cost: float = np.inf
+    converged: bool = True
+    cluster_weights: Array | None = None
+    alpha: float = 0.0
+    rounds: int = 1
+    #: α is still to rise in later rounds, so the alternation must not stop here.
+    rising: bool = False
+
+    @property
+    def factors(self) -> Array | None:
+        """`w_k^α`, or None where all are 1."""
+        return None if self.cluster_weights is None else self.cluster_weights**self.alpha
+
+
+class Partitioner(Protocol):
+    """k-means or MinMax k-means."""
+
+    @property
+    def needs_squares(self) -> bool:
+        """Whether its partitions have factors."""
+
+    def run(self, space: Space, starts: Array) -> list[Partition]:
+        """One partition for each start, given as distances: starts × clusters × samples."""
+
+    def refine(self, space: Space, current: Partition, rng: np.random.Generator) -> Partition:
+        """Run on from the means of `current`."""
+
+
+def check_init(init: Any, n_clusters: int, n_genes: int) -> str | Array:
+    """`init` as the name of a way to draw starts, or as an array of centres."""
+    if isinstance(init, str):
+        return check_choice("init", init, ("random", "k-means++"))
+    centres = np.asarray(init, dtype=np.float64)
+    if centres.shape != (n_clusters, n_genes):
+        raise ValueError(
+            f"`init` has shape {centres.shape}, but starting centres must be clusters × genes: "
+            f"({n_clusters}, {n_genes})."
+        )
+    if not np.isfinite(centres).all():
+        raise ValueError("`init` has missing or infinite values. Give a number for every gene.")
+    return centres
+
+
+def check_algorithm(algorithm: Any, matrix: Matrix) -> Matrix:
+    """`matrix`, marked for work on pairs of samples (`"hartigan"`) or on centres (`"lloyd"`)."""
+    if check_choice("algorithm", algorithm, ("auto", "hartigan", "lloyd")) == "auto":
+        return matrix
+    if algorithm == "hartigan":
+        cure = 'Use `algorithm="lloyd"`, which works with cluster centres alone.'
+        if is_dask(matrix.values):
+            raise ValueError(f'`algorithm="hartigan"` needs the matrix in memory. {cure}')
+        n = matrix.shape[0]
+        require_memory(16 * n**2, f'`algorithm="hartigan"` on {n:,} samples', cure)
+    return replace(matrix, many=algorithm == "lloyd")
+
+
+def draw_starts(
+    points: Points, n_clusters: int, n_starts: int, init: str, rng: np.random.Generator
+) -> Array:
+    """Draw distinct samples as centres, evenly or (`"k-means++"`) by their squared distance."""
+    n = len(points.norms)
+    starts = np.empty((n_starts, n_clusters, n))
+    # In single precision, identical samples come out this far apart.
+    apart = 1e-6 * points.norms.mean()
+    odds = np.ones((n_starts, n))
+    for k, draws in enumerate(rng.random((n_clusters, n_starts, 1))):
+        running = odds.cumsum(axis=1)
+        samples = np.minimum((running <= draws * running[:, -1:]).sum(axis=1), n - 1)
+        starts[:, k] = points.distances_from(samples)
+        nearest = starts[:, : k + 1].min(axis=1)
+        odds = (nearest > apart) * (nearest if init == "k-means++" else 1.0)
+    return starts
+
+
+def nearest_centres(distances: Array) -> tuple[Array, bool]:
+    """Each sample's nearest centre, and whether a cluster had to be given a sample to have one."""
+    labels, second = np.empty((2, distances.shape[1]), dtype=np.int64)
+    return labels, assign(distances, MARGIN * distances[0].mean(), labels, second)
+
+
+def ranked(partitions: list[Partition]) -> list[Partition]:
+    """Least cost first. Costs equal but for rounding keep the order in which they came."""
+    least = min(partition.cost for partition in partitions)
+    slack = 1e-7 * abs(least)
+    return sorted(partitions, key=lambda partition: max(partition.cost, least + slack))
+
+
+def first_partitions(
+    method: Partitioner,
+    moments: ClusterMoments,
+    init: str | Array,
+    n_init: int,
+    rng: np.random.Generator,
+) -> list[Partition]:
+    """Partitions on all genes, equally weighted, from `n_init` starts; the best first."""
+    matrix: Matrix = moments.matrix
+    space, n_clusters = Space(moments), len(moments.sizes)
+    if not isinstance(init, str):
+        return method.run(space, space.distances_to(init)[None])
+    if not matrix.many:
+        return ranked(method.run(space, draw_starts(space.points, n_clusters, n_init, init, rng)))
+    few = ClusterMoments(matrix.subsample(max(START_SAMPLES, 2 * n_clusters), rng), n_clusters)
+    best = first_partitions(method, few, init, n_init, rng)[0]
+    return first_partitions(method, moments, few.update(best.labels).centres(), 1, rng)
+
+
+def distinct(partitions: list[Partition], most: int) -> list[Partition]:
+    """The first `most` that differ as partitions."""
+    found: dict[bytes, Partition] = {}
+    for partition in partitions:
+        if len(found) < most:
+            _, first, numbers = np.unique(partition.labels, return_index=True, return_inverse=True)
+            found.setdefault(first[numbers].tobytes(), partition)
+    return list(found.values())

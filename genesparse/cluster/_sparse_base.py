@@ -1,0 +1,171 @@
+"""What sparse k-means and Sparse MinMax share: settle the bound, then alternate at it."""
+
+from copy import copy
+from typing import Any, ClassVar, Self
+
+import numpy as np
+import pandas as pd
+from sklearn.base import clone
+
+from .._checks import as_seed, check_choice, check_number, check_whole
+from .._matrix import ClusterMoments, Matrix
+from .._messages import count, warn
+from .._threads import blas_threads, n_threads
+from .._tuning.gap import check_bounds, choose_bound, default_bounds
+from .._typing import Array, Values
+from ._alternation import Alternation, Fit
+from ._base import Extras, GeneClusterer
+from ._bound import fit_for_count, gap_search, silhouette_search
+from ._partition import Partition, Partitioner, check_algorithm, check_init, distinct
+from ._validation import check_enough_samples
+
+
+class SparseClusterer(GeneClusterer):
+    """Base class of the methods that alternate a clustering step with the weight step."""
+
+    l1_bound: Any
+    n_genes: int | None
+    n_permutations: int
+    rule: str
+    tuning_samples: int | None
+    n_init: int
+    init: Any
+    max_iter: int
+    tol: float
+    algorithm: str
+
+    _reads_dask = True
+    #: From how many of the best starts the whole alternation is run.
+    _n_alternations: ClassVar[int] = 1
+
+    def _step(self) -> Partitioner:
+        raise NotImplementedError
+
+    def _alternation(self, n_genes: int) -> Alternation:
+        return Alternation(
+            self._step(),
+            check_whole("n_clusters", self.n_clusters),
+            check_init(self.init, self.n_clusters, n_genes),
+            check_whole("n_init", self.n_init),
+            check_whole("max_iter", self.max_iter),
+            check_number("tol", self.tol, 0),
+        )
+
+    def _fit(self, matrix: Matrix, seed: int) -> None:
+        matrix = check_algorithm(self.algorithm, matrix)
+        method = self._alternation(matrix.shape[1])
+        bound, starts = self._settle_bound(method, matrix, seed)
+        self._set_fit(matrix, self._final_fit(method, matrix, bound, starts, seed))
+
+    def _settle_bound(
+        self, method: Alternation, matrix: Matrix, seed: int
+    ) -> tuple[float | None, list[Partition] | None]:
+        """The bound, or None if `n_genes` sets it; and the starts, if the search has made them."""
+        n, p = matrix.shape
+        rule = check_choice("rule", self.rule, ("one_sd", "max", "silhouette"))
+        n_permutations = check_whole("n_permutations", self.n_permutations)
+        size = n
+        if self.tuning_samples is not None:
+            size = check_whole("tuning_samples", self.tuning_samples, 2 * self.n_clusters)
+        self._forget_tuning()
+        if self.n_genes is not None:
+            if self.l1_bound is not None:
+                raise ValueError("Give `l1_bound` or `n_genes`, not both: each sets the other.")
+            check_whole("n_genes", self.n_genes)
+            return None, None
+        bounds = default_bounds(p) if self.l1_bound is None else check_bounds(self.l1_bound)
+        if len(bounds) == 1:
+            return float(bounds[0]), None
+
+        subsampled = matrix.many or n > size
+        if subsampled:
+            matrix = matrix.subsample(size, np.random.default_rng([seed, 2]))
+        self.n_tuning_samples_: int | None = matrix.shape[0]
+        starts = None
+        if rule == "silhouette":
+            self.tuning_: pd.DataFrame | None = silhouette_search(method, matrix, bounds, seed)
+        else:
+            gap, starts = gap_search(method, matrix, bounds, n_permutations, seed, self.n_jobs)
+            self.tuning_ = gap.table()
+            self.null_objectives_: Array | None = gap.null_objectives
+        return choose_bound(self.tuning_, rule), None if subsampled else starts
+
+    def _forget_tuning(self) -> None:
+        self.tuning_ = self.null_objectives_ = self.n_tuning_samples_ = None
+
+    def _final_fit(
+        self,
+        method: Alternation,
+        matrix: Matrix,
+        bound: float | None,
+        starts: list[Partition] | None,
+        seed: int,
+    ) -> Fit:
+        moments = ClusterMoments(matrix, method.n_clusters, method.step.needs_squares)
+        if starts is None:
+            moments, starts = method.begin(matrix, np.random.default_rng(seed))
+        best = distinct(starts, self._n_alternations)
+        if bound is not None:
+            return method.best_fit(moments, best, bound, seed)
+        wanted = min(int(self.n_genes or 0), matrix.shape[1])
+        return fit_for_count(
+            lambda s: method.best_fit(moments, best, s, seed), moments, best[0], wanted
+        )
+
+    def _set_fit(self, matrix: Matrix, fit: Fit) -> Array:
+        order = self._set_clusters(matrix, fit.partition.labels)
+        self.l1_bound_, self.weights_, self.scores_ = fit.bound, fit.weights, fit.scores
+        self.total_ss_ = matrix.total
+        self.start_ = fit.start.labels
+        self.objective_, self.objective_history_ = fit.objective, np.array(fit.history)
+        self.n_iter_, self.converged_ = len(fit.history), fit.converged
+        self.algorithm_ = "lloyd" if matrix.many else "hartigan"
+        if self.n_genes and abs(fit.n_genes - self.n_genes) > 0.25 * self.n_genes + 1:
+            warn(
+                f"No bound keeps about {count(self.n_genes, 'gene')}; the nearest keeps "
+                f"{fit.n_genes:,}. Too few genes vary, genes tie, or the clusters change there."
+            )
+        return order
+
+    def path(self, X: Values, l1_bounds: Any) -> list[Self]:
+        """Fit along a grid of bounds, each from the partition that the one before ended with.
+
+        This is what sparcl does with a vector of `wbounds`. It returns one fitted copy of this
+        estimator for each bound, and gives no warnings: see each copy's `converged_`.
+        """
+        bounds, template = check_bounds(l1_bounds), clone(self).set_params(n_genes=None)
+        rng = np.random.default_rng(as_seed(self.random_state))
+        with blas_threads(n_threads(self.n_jobs)):
+            matrix = check_algorithm(self.algorithm, template._matrix(X, reset=True))
+            method = template._alternation(matrix.shape[1])
+            check_enough_samples(matrix.values, method.n_clusters)
+            moments, starts = method.begin(matrix, rng)
+            template._forget_tuning()
+            fits = method.path(moments, starts[0], bounds, rng)
+            return [template._copy_with(matrix, fit) for fit in fits]
+
+    def _copy_with(self, matrix: Matrix, fit: Fit) -> Self:
+        fitted = copy(self).set_params(l1_bound=fit.bound)
+        fitted._set_fit(matrix, fit)
+        return fitted
+
+    def _extras(self) -> Extras:
+        extras = Extras(
+            params={"l1_bound": self.l1_bound_, "algorithm": self.algorithm_},
+            uns={
+                "tuning": self.tuning_,
+                "null_objectives": self.null_objectives_,
+                "n_tuning_samples": self.n_tuning_samples_,
+                "objective_history": self.objective_history_,
+                "start": self.start_,
+            },
+            var={"score": self.scores_},
+        )
+        how = f"to keep about {count(self.n_genes, 'gene')}" if self.n_genes else ""
+        if self.tuning_ is not None:
+            how = "by silhouette" if self.rule == "silhouette" else "by the gap statistic"
+            if (self.n_tuning_samples_ or 0) < len(self.labels_):
+                how += f" on a random subsample of {self.n_tuning_samples_:,} samples"
+        if how:
+            extras.notes.append(f"chose l1_bound={self.l1_bound_:.3g} {how}")
+        return extras

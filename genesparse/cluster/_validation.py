@@ -1,0 +1,51 @@
+"""What a matrix must satisfy before it is clustered."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import scipy.sparse
+
+from .._matrix.matrix import take_samples
+from .._messages import count, listing
+from .._typing import Array, Values
+
+
+def check_finite(sums: Array, names: Sequence[object] | None = None) -> None:
+    """Name the genes whose sums show a missing or infinite value."""
+    for bad, fault, cure in (
+        (np.isinf(sums), "infinite values", "A logarithm of 0 gives them: use log(1 + x)"),
+        (np.isnan(sums), "missing values (NaN)", "Fill them with `gs.pp.impute(adata)`"),
+    ):
+        if bad.any():
+            genes = np.flatnonzero(bad)
+            which = listing(f"column {j}" if names is None else names[j] for j in genes)
+            raise ValueError(
+                f"{count(len(genes), 'gene')} {'has' if len(genes) == 1 else 'have'} {fault} "
+                f"({which}). {cure}, or leave them out with `mask_var`."
+            )
+
+
+def count_distinct(X: Values, enough: int) -> int:
+    """The number of distinct samples, counted only until there are `enough`."""
+    seen: set[bytes] = set()
+    first, step = 0, enough
+    while first < X.shape[0]:
+        rows = take_samples(X, np.arange(first, min(first + step, X.shape[0])))
+        rows = rows.tocsr() if scipy.sparse.issparse(rows) else rows
+        for i in range(rows.shape[0]):
+            row = rows[[i]].toarray() if scipy.sparse.issparse(rows) else rows[i]
+            seen.add((row + 0.0).tobytes())  # Adding 0.0 makes -0.0 equal 0.0.
+            if len(seen) == enough:
+                return enough
+        first, step = first + step, 256
+    return len(seen)
+
+
+def check_enough_samples(X: Values, n_clusters: int) -> None:
+    """Refuse more clusters than there are distinct samples."""
+    if (distinct := count_distinct(X, n_clusters)) < n_clusters:
+        raise ValueError(
+            f"Cannot form n_clusters={n_clusters} clusters from "
+            f"{count(distinct, 'distinct sample')} (n_samples={X.shape[0]}). Lower `n_clusters`, "
+            "and check that the samples are the rows of the matrix."
+        )
