@@ -36,8 +36,8 @@ _SHARED = {
         - `var[f"{key}_weight"]`, `var[f"{key}_selected"]`: each gene's weight, and if it is used.
         - `var[f"{key}_mask"]`: the genes offered, if `mask_var` was given.
         - `varm[f"{key}_centers"]`: cluster means, genes × clusters.
-        - `uns[key]`: `params` as used, `objective`, `n_iter`, `converged`, `version`, and
-          `k_selection` if the number of clusters was chosen.
+        - `uns[key]`: `params` as used, `objective`, `n_iter`, `converged`, `version`, any
+          `warnings`, and `k_selection` if the number of clusters was chosen.
     """,
     "bound": """
         l1_bound

@@ -3,13 +3,16 @@
 import logging
 import sys
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 from ._settings import settings
 
 _logger = logging.getLogger("genesparse")
 _PACKAGE = str(Path(__file__).parent)
+_recorded: ContextVar[list[str] | None] = ContextVar("recorded warnings", default=None)
 
 
 class GenesparseWarning(UserWarning):
@@ -36,7 +39,20 @@ def warn(message: str, category: type[Warning] = GenesparseWarning) -> None:
     frame, level = sys._getframe(), 1
     while frame.f_back is not None and frame.f_code.co_filename.startswith(_PACKAGE):
         frame, level = frame.f_back, level + 1
+    if (recorded := _recorded.get()) is not None:
+        recorded.append(message)
     warnings.warn(message, category, stacklevel=level)
+
+
+@contextmanager
+def recording_warnings() -> Iterator[list[str]]:
+    """Collect the texts that `warn` gives in this thread. They are still shown."""
+    texts: list[str] = []
+    token = _recorded.set(texts)
+    try:
+        yield texts
+    finally:
+        _recorded.reset(token)
 
 
 def listing(names: Iterable[object], most: int = 5) -> str:

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Protocol, TypeVar
 
 import numpy as np
 import pandas as pd
 
-from .._matrix import ClusterMoments, Matrix
+from .._matrix import Matrix
+from .._messages import count, warn
 from .._tuning.driver import run_tasks
 from .._tuning.gap import Gap
 from .._tuning.silhouette import weighted_silhouette
@@ -78,16 +80,23 @@ def _bound_keeping(scores: Array, n_genes: int) -> float:
     return max(float(kept.sum() / length), 1.0) if length > 0 else float(np.sqrt(n_genes))
 
 
-def fit_for_count(
-    fit_at: Callable[[float], Fit], moments: ClusterMoments, start: Partition, n_genes: int
-) -> Fit:
-    """The fit that keeps closest to `n_genes`.
+class _Sparse(Protocol):
+    @property
+    def n_genes(self) -> int: ...
+    @property
+    def scores(self) -> Array: ...
+
+
+F = TypeVar("F", bound=_Sparse)
+
+
+def fit_for_count(fit_at: Callable[[float], F], scores: Array, n_genes: int) -> F:
+    """The fit that keeps closest to `n_genes`, beginning with the genes' first `scores`.
 
     Each fit's scores propose the next bound. The partition may change with the bound, and the
     count then jumps, so proposals are kept inside the bracket found so far.
     """
-    scores = moments.update(start.labels).scores(start.factors)
-    low, high, fits = 1.0, float(np.sqrt(len(scores))), list[Fit]()
+    low, high, fits = 1.0, float(np.sqrt(len(scores))), list[F]()
     for _ in range(_COUNT_TRIES):
         bound = _bound_keeping(scores, n_genes)
         if fits and not low < bound < high:
@@ -97,4 +106,10 @@ def fit_for_count(
         if fit.n_genes == n_genes or high < low * 1.0001:
             break
         scores = fit.scores
-    return min(fits, key=lambda fit: abs(fit.n_genes - n_genes))
+    best = min(fits, key=lambda fit: abs(fit.n_genes - n_genes))
+    if abs(best.n_genes - n_genes) > 0.25 * n_genes + 1:
+        warn(
+            f"No bound keeps about {count(n_genes, 'gene')}; the nearest keeps {best.n_genes:,}. "
+            "Too few genes vary, genes tie, or the clusters change there."
+        )
+    return best

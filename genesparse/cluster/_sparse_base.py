@@ -1,6 +1,7 @@
 """What sparse k-means and Sparse MinMax share: settle the bound, then alternate at it."""
 
 from copy import copy
+from functools import partial
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -9,7 +10,7 @@ from sklearn.base import clone
 
 from .._checks import as_seed, check_choice, check_number, check_whole
 from .._matrix import ClusterMoments, Matrix
-from .._messages import count, warn
+from .._messages import count
 from .._threads import blas_threads, n_threads
 from .._tuning.gap import check_bounds, choose_bound, default_bounds
 from .._typing import Array, Values
@@ -71,7 +72,6 @@ class SparseClusterer(GeneClusterer):
         if self.n_genes is not None:
             if self.l1_bound is not None:
                 raise ValueError("Give `l1_bound` or `n_genes`, not both: each sets the other.")
-            check_whole("n_genes", self.n_genes)
             return None, None
         bounds = default_bounds(p) if self.l1_bound is None else check_bounds(self.l1_bound)
         if len(bounds) == 1:
@@ -107,10 +107,9 @@ class SparseClusterer(GeneClusterer):
         best = distinct(starts, self._n_alternations)
         if bound is not None:
             return method.best_fit(moments, best, bound, seed)
-        wanted = min(int(self.n_genes or 0), matrix.shape[1])
-        return fit_for_count(
-            lambda s: method.best_fit(moments, best, s, seed), moments, best[0], wanted
-        )
+        scores = moments.update(best[0].labels).scores(best[0].factors)
+        fit_at = partial(method.best_fit, moments, best, seed=seed)
+        return fit_for_count(fit_at, scores, check_whole("n_genes", self.n_genes))
 
     def _set_fit(self, matrix: Matrix, fit: Fit) -> Array:
         order = self._set_clusters(matrix, fit.partition.labels)
@@ -120,11 +119,6 @@ class SparseClusterer(GeneClusterer):
         self.objective_, self.objective_history_ = fit.objective, np.array(fit.history)
         self.n_iter_, self.converged_ = len(fit.history), fit.converged
         self.algorithm_ = "lloyd" if matrix.many else "hartigan"
-        if self.n_genes and abs(fit.n_genes - self.n_genes) > 0.25 * self.n_genes + 1:
-            warn(
-                f"No bound keeps about {count(self.n_genes, 'gene')}; the nearest keeps "
-                f"{fit.n_genes:,}. Too few genes vary, genes tie, or the clusters change there."
-            )
         return order
 
     def path(self, X: Values, l1_bounds: Any) -> list[Self]:

@@ -19,5 +19,6 @@ _MODULES = {
         "weighted_kmeans",
     ]
 }
+_MODULES["write_treeview"] = "_treeview"
 __all__ = list(_MODULES)
 __getattr__ = lazy_members(__name__, _MODULES)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import scipy.sparse
 from anndata import AnnData
 from sklearn.utils import get_tags
 
@@ -13,7 +14,7 @@ from .. import cluster
 from .._checks import as_seed, check_whole
 from .._matrix import ClusterMoments, as_matrix, summarise
 from .._matrix.matrix import take_genes
-from .._messages import count, info, listing, warn
+from .._messages import count, info, listing, recording_warnings, warn
 from .._results import replace_result, used_genes
 from .._tuning.n_clusters import choose_n_clusters
 from .._typing import Array, Values
@@ -41,21 +42,27 @@ def run(name: str, kind: type[GeneClusterer], arguments: Mapping[str, Any]) -> A
     X = everything if mask is None else take_genes(everything, np.flatnonzero(mask))
     if mask is not None and np.shape(own.get("init"))[1:] == mask.shape:
         estimator.set_params(init=np.asarray(own["init"])[:, mask])
-    if not get_tags(estimator).input_tags.allow_nan:
-        check_finite(summarise(X)[0], adata.var_names if mask is None else adata.var_names[mask])
+    sums = summarise(X)[0]
+    takes_missing = get_tags(estimator).input_tags.allow_nan and np.isnan(sums).any()
+    complete = _fill_missing(X) if takes_missing else X
+    names = adata.var_names if mask is None else adata.var_names[mask]
+    check_finite(summarise(complete)[0] if takes_missing else sums, names)
     check_enough_samples(X, min(candidates or [2]))
-    _warn_if_unlogged(X)
 
-    k_selection = None
-    if candidates is None or len(candidates) > 1:
-        k_selection = choose_n_clusters(X, candidates, rule=k_rule, rng=seed, n_jobs=own["n_jobs"])
-        candidates = [k_selection["n_clusters"]]
-        info(f"{name}: chose n_clusters={candidates[0]} by the rule {k_selection['rule']!r}")
-    estimator.set_params(n_clusters=candidates[0]).fit(X)
+    with recording_warnings() as said:
+        _warn_if_unlogged(X)
+        k_selection = None
+        if candidates is None or len(candidates) > 1:
+            k_selection = choose_n_clusters(
+                complete, candidates, rule=k_rule, rng=seed, n_jobs=own["n_jobs"]
+            )
+            candidates = [k_selection["n_clusters"]]
+            info(f"{name}: chose n_clusters={candidates[0]} by the rule {k_selection['rule']!r}")
+        estimator.set_params(n_clusters=candidates[0]).fit(X)
 
     extras = estimator._extras()
     extras.params["layer"] = layer
-    extras.uns = {"k_selection": k_selection, **extras.uns}
+    extras.uns = {"k_selection": k_selection, "warnings": said, **extras.uns}
     if mask is not None and "centers" not in extras.varm:
         extras.varm["centers"] = _all_centres(everything, estimator.labels_)
     return store(adata, name, key, estimator, extras, mask, copy=copy)
@@ -73,7 +80,9 @@ def store(
 ) -> AnnData | None:
     """Write a fitted estimator's result, and say so. Warnings come first: they may be errors."""
     labels, n_clusters = estimator.labels_, int(estimator.labels_.max()) + 1
-    _warn_of_tiny_clusters(labels, adata.obs_names)
+    with recording_warnings() as said:
+        _warn_of_tiny_clusters(labels, adata.obs_names)
+    said = [*extras.uns.get("warnings", ()), *said]
 
     def on_all_genes(values: Array, fill: float) -> Array:
         if mask is None or len(values) == len(mask):
@@ -114,6 +123,7 @@ def store(
         "converged": bool(estimator.converged_),
         "version": __version__,
         **extras.uns,
+        "warnings": np.array(said, object) if said else None,
     }
     if copy:
         adata = adata.to_memory(copy=True) if adata.isbacked else adata.copy()
@@ -179,6 +189,18 @@ def _candidates(n_clusters: Any, init: Any) -> list[int] | None:
             "separates anything. Leave it out to have it chosen from the data."
         )
     return allowed
+
+
+def _fill_missing(X: Values) -> Values:
+    """A copy with each missing value replaced by its gene's mean."""
+    X = X.tocsr(copy=True) if scipy.sparse.issparse(X) else np.array(X)
+    values = X.data if scipy.sparse.issparse(X) else X.reshape(-1)
+    missing = np.flatnonzero(np.isnan(values))
+    genes = X.indices[missing] if scipy.sparse.issparse(X) else missing % X.shape[1]
+    values[missing] = 0
+    present = X.shape[0] - np.bincount(genes, minlength=X.shape[1])
+    values[missing] = (summarise(X)[0] / np.maximum(present, 1))[genes]
+    return X
 
 
 def _warn_if_unlogged(X: Values) -> None:
