@@ -1,6 +1,7 @@
 """Parameter descriptions that several docstrings share, written once."""
 
 import re
+from collections.abc import Mapping
 from textwrap import dedent, indent
 from typing import TypeVar
 
@@ -104,11 +105,11 @@ _SHARED = {
 }
 
 
-def shared_docs(documented: T) -> T:
+def shared_docs(documented: T, texts: Mapping[str, str] = _SHARED) -> T:
     """Replace each docstring line of the form `{name}` with the shared text of that name."""
 
     def text(line: re.Match[str]) -> str:
-        return indent(dedent(_SHARED[line[2]]).strip(), line[1])
+        return indent(dedent(texts[line[2]]).strip(), line[1])
 
     if documented.__doc__:
         documented.__doc__ = re.sub(
