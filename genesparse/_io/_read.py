@@ -1,30 +1,218 @@
-"""`read`: find out what kind of file a path is, and read it."""
+"""`read`: hand a path to the reader for its kind, and say what was read."""
 
+import errno
 import os
+import tarfile
+import zipfile
+import zlib
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
+from dataclasses import replace
+from itertools import chain, islice
 from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Literal
 
-import anndata
-import h5py
 import numpy as np
 import pandas as pd
+from anndata import AnnData
 
-from .._messages import count, info
+from .._messages import count, info, listing
+from . import _gct, _geo
+from ._archives import decompress, unpack_tar, unpack_zip
+from ._assemble import assemble
+from ._excel import read_excel
+from ._folder import find_data, is_zarr, join_samples, stem
+from ._hdf5 import read_hdf5, read_zarr
+from ._kinds import kind_of
+from ._options import Options
+from ._r import read_r
+from ._samples import add_samples
+from ._star import choose_strand
+from ._streams import join_quoted, read_lines
+from ._table import Table
+from ._tenx import read_matrix_market
+from ._text import read_table
+
+_UNPACKERS = {"zip": unpack_zip, "tar": unpack_tar, "compressed": decompress}
+_MOST_NESTING = 2
 
 
-def read(path: str | os.PathLike[str], *, orientation: str = "auto") -> anndata.AnnData:
-    """Read an h5ad file, or delimited genes × samples text with or without names."""
-    path = Path(path)
-    if h5py.is_hdf5(path):
-        adata = anndata.read_h5ad(path)
-    else:
-        with path.open() as lines:
-            first = lines.readline()
-        sep = next((mark for mark in "\t," if mark in first), None)
-        named = pd.to_numeric(pd.Series(first.split(sep)), errors="coerce").isna().any()
-        table = pd.read_csv(
-            path, sep=sep or r"\s+", header=0 if named else None, index_col=0 if named else None
-        )
-        table = table.rename(index=str, columns=str).astype(np.float64)
-        adata = anndata.AnnData(table if orientation == "samples_by_genes" else table.T)
-    info(f"Read {count(adata.n_obs, 'sample')} × {count(adata.n_vars, 'gene')} from {path.name}.")
+def read(
+    path: str | os.PathLike[str],
+    *,
+    obs: str | os.PathLike[str] | pd.DataFrame | None = None,
+    orientation: Literal["auto", "genes_by_samples", "samples_by_genes"] = "auto",
+    duplicates: Literal["unique", "sum", "mean", "max"] = "unique",
+    sep: str | None = None,
+    decimal: Literal[".", ","] | None = None,
+    encoding: str | None = None,
+    missing: Sequence[str] = (),
+    header: bool | None = None,
+    row_names: bool | None = None,
+    annotations: Sequence[str] | None = None,
+    sheet: str | None = None,
+    name: str | None = None,
+    measure: str | None = None,
+) -> AnnData:
+    r"""Read an expression file or folder, with samples as `obs` and genes as `var`.
+
+    The kind of file is told from its contents: delimited text, xlsx, GCT, PCL, CDT, GEO's series
+    matrix and SOFT, a folder with a file for each sample, 10x, h5ad, zarr, loom, GCTX, or R's .rds
+    and .RData; plain, compressed or in an archive. Values are not changed. No option is needed
+    unless the file is ambiguous, and then the error names the one that settles it.
+
+    Parameters
+    ----------
+    path
+        The file or folder.
+    obs
+        A sample sheet (text, xlsx, an R or pandas data frame, or a GEO series matrix), joined by
+        name, or a CLS file, joined by order. Mismatched names are listed in a warning.
+    orientation
+        How the file lies. `"auto"` takes rows for genes, unless the names or the shape plainly
+        say otherwise.
+    duplicates
+        Genes with one name are numbered (`A`, `A-1`), or combined by their sum, mean or maximum.
+    sep
+        The character between fields. `" "` is any run of spaces and tabs.
+    decimal
+        The decimal mark. The other mark may then separate thousands.
+    encoding
+        The text's encoding, such as `"cp1251"`. Unicode needs none.
+    missing
+        Further words for a missing value, beside `NA`, `NaN`, `null` and the like.
+    header
+        Whether the first row of the table names the columns.
+    row_names
+        Whether the first column names the rows.
+    annotations
+        All the columns that hold numbers but are not expression values. `[]` says there are none.
+    sheet
+        The name of a workbook's sheet.
+    name
+        Which of several matrices: an object of an .RData file, a genome, or a GEO platform.
+    measure
+        Which of several kinds of value: `"counts"`, `"tpm"`, `"fpkm"`, or the name of a column,
+        an assay, a layer or a 10x feature type. The default is counts.
+
+    Raises
+    ------
+    ValueError
+        If the file is damaged, ambiguous or past the size limits.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile, genesparse as gs
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "counts.csv")
+    ...     _ = path.write_text("gene;length;A;B\nTP53;2512;1,5;2\nEGFR;9905;3;4\n")
+    ...     adata = gs.read(path)
+    >>> adata.X.tolist(), list(adata.obs_names), list(adata.var["length"])
+    ([[1.5, 3.0], [2.0, 4.0]], ['A', 'B'], [2512, 9905])
+    """
+    options = Options(
+        orientation=orientation,
+        duplicates=duplicates,
+        sep=sep,
+        decimal=decimal,
+        encoding=encoding,
+        missing=_as_list(missing),
+        header=header,
+        row_names=row_names,
+        annotations=None if annotations is None else _as_list(annotations),
+        sheet=sheet,
+        name=name,
+        measure=measure,
+    )
+    source = _existing(path)
+    samples = obs if obs is None or isinstance(obs, pd.DataFrame) else _existing(obs)
+    notes: list[str] = []
+    with _blamed(str(source)):
+        adata = _read_any(source, options, notes, samples if isinstance(samples, Path) else None)
+    if samples is not None:
+        with _blamed(str(samples) if isinstance(samples, Path) else "the sample sheet"):
+            added = add_samples(adata, samples, encoding)
+        notes.append(f"Put in obs: {listing(added, 12) or 'nothing'}.")
+    shape = f"{count(adata.n_obs, 'sample')} × {count(adata.n_vars, 'gene')}"
+    info("\n  ".join([f"Read {shape} from {source.resolve().name}.", *notes]))
     return adata
+
+
+def _as_list(words: Sequence[str]) -> list[str]:
+    return [words] if isinstance(words, str) else [str(word) for word in words]
+
+
+def _existing(path: str | os.PathLike[str]) -> Path:
+    if isinstance(path, str) and "://" in path:
+        raise ValueError(f"{path} is an address. Download the file, and give its path.")
+    found = Path(path).expanduser()
+    if not found.exists():
+        raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), str(found))
+    if not (found.is_file() or found.is_dir()):
+        raise ValueError(f"{found} is a pipe or a device. Save its contents to a file.")
+    return found
+
+
+@contextmanager
+def _blamed(what: str) -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError(f"Cannot read {what}. {error}") from error.__cause__
+    except (EOFError, zipfile.BadZipFile, tarfile.TarError, zlib.error) as error:
+        raise ValueError(
+            f"Cannot read {what}. It is truncated or damaged ({error}). Get it again."
+        ) from error
+
+
+def _read_any(
+    path: Path, options: Options, notes: list[str], leave: Path | None, depth: int = 0
+) -> AnnData:
+    result: AnnData | Table
+    files = find_data(path, leave) if path.is_dir() else [path]
+    path = files[0]
+    if len(files) > 1:
+        result = join_samples(files, lambda file: _read_sample(file, options))
+    elif is_zarr(path):
+        result = read_zarr(path, options, notes)
+    elif (kind := kind_of(path)) in _UNPACKERS:
+        if depth == _MOST_NESTING:
+            raise ValueError("It is archives within archives. Unpack it and read the result.")
+        with TemporaryDirectory(prefix="genesparse-") as folder:
+            _UNPACKERS[kind](path, Path(folder))
+            return _read_any(Path(folder), options, notes, None, depth + 1)
+    elif kind == "hdf5":
+        result = read_hdf5(path, options, notes)
+    else:
+        readers = {"text": _read_text, "xlsx": read_excel, "r": read_r, "mtx": read_matrix_market}
+        result = readers[kind](path, options)
+    if isinstance(result, AnnData):
+        return result
+    adata = assemble(result, options, stem(path))
+    notes += result.notes
+    if isinstance(adata.X, np.ndarray) and (n_missing := sum(np.isnan(x).sum() for x in adata.X)):
+        notes.append(f"It has {count(int(n_missing), 'missing value')}.")
+    return adata
+
+
+def _read_sample(path: Path, options: Options) -> Table:
+    kind = kind_of(path)
+    if kind not in ("text", "xlsx"):
+        raise ValueError("It is not a table of text.")
+    options = replace(options, row_names=True if options.row_names is None else options.row_names)
+    return _read_text(path, options) if kind == "text" else read_excel(path, options)
+
+
+def _read_text(path: Path, options: Options) -> Table:
+    with closing(read_lines(path, options.encoding)) as source:
+        start = list(islice(source, 1))
+        first = start[0][1] if start else ""
+        lines = chain(start, source)
+        if _geo.FIRST_LINE.match(first):
+            return _geo.read_geo(lines, options)
+        if _gct.FIRST_LINE.fullmatch(first):
+            return _gct.read_gct(join_quoted(lines), options)
+        if first.startswith("N_unmapped\t") and first.count("\t") == 3:
+            return choose_strand(read_table(lines, replace(options, measure=None)), options.measure)
+        return read_table(join_quoted(lines), options)

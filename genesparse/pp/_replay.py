@@ -41,6 +41,7 @@ def replay(
         Of the same shape: whether `new` had this value.
     """
     record = get_record(reference)
+    steps: list[tuple[str, Any]]
     if record is None:
         names, positions, steps = reference.var_names, np.arange(reference.n_vars), []
         X = as_floats(new.X)

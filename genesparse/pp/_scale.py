@@ -27,9 +27,11 @@ def detect_scale(X: Any) -> str:
     samples, evenly spaced, and is the same for dense and sparse storage.
     """
     values, n_zeros, totals = _sample(X)
-    if values.size == 0 or values.min() == values.max():
+    if values.size == 0:
         return "logged"
     zeros = n_zeros / (n_zeros + values.size)
+    if values.min() == values.max():
+        return "counts" if zeros > 0.95 and values[0] == 1 else "logged"
     low, median, high, top = np.quantile(values, [0.01, 0.5, 0.99, 0.999])
     # Clipped, so that one stray cell cannot make logged values look skewed.
     skew = _skewness(np.minimum(values, top))
@@ -63,8 +65,10 @@ def detect_scale(X: Any) -> str:
     if np.allclose(totals, 1e6, rtol=0.01):
         return "tpm"
     # Estimated counts are whole for every gene whose reads map to it alone. Those rescaled by
-    # gene length are not, but keep totals that neither FPKM (less) nor FPKM-UQ (more) reaches.
-    if zeros and (whole.mean() > 0.25 or (zeros > 0.02 and 3e6 < np.median(totals) < 1e9)):
+    # gene length are not, but their totals differ widely, or lie above FPKM's and below FPKM-UQ's.
+    uneven = high > 1000 and totals.std() > totals.mean() / 2
+    deep = uneven or 3e6 < np.median(totals) < 1e9
+    if zeros and (whole.mean() > 0.25 or (zeros > 0.02 and deep)):
         return "counts"
     if zeros < 0.15 and median < 2 and high < 20:
         return "ratios"

@@ -163,7 +163,7 @@ def run_impute(draft: Draft, method: str = "mean") -> None:
         )
     summary = (
         f"Filled {count(int(gaps.sum()), 'missing value')} in "
-        f"{count(np.count_nonzero(gaps), 'gene')} with the gene's {method}."
+        f"{count(int(np.count_nonzero(gaps)), 'gene')} with the gene's {method}."
     )
     draft.transform("impute", summary, values=values)
 

@@ -1,0 +1,146 @@
+"""Turn cells into numbers: quickly when they are clean, and with an exact error when not."""
+
+import csv
+import io
+import re
+import unicodedata
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import pandas as pd
+
+NUMBER, MISSING, EMPTY, WORD = "number", "missing", "empty", "word"
+MISSING_WORDS = frozenset({"", "na", "n/a", "n.a.", "nan", "-nan", "null", "none", "#n/a", "<na>"})
+
+_EXPONENT = r"(?:[eE][-+]?\d+)?"
+_PLAIN = re.compile(rf"[-+]?(?:(?:\d+\.?\d*|\.\d+){_EXPONENT}|inf(?:inity)?)", re.I | re.A)
+_ANY_STYLE = re.compile(
+    rf"[-+−]?(?:(?:(?:\d+|[1-9]\d{{0,2}}(?:[,.'’\s]\d{{3}})+)(?:[.,]\d*)?|[.,]\d+){_EXPONENT}"
+    r"|inf(?:inity)?)",
+    re.I,
+)
+_SPACED = re.compile(r"[-+]?[1-9]\d{0,2}(?:[ '’]\d{3})+(?:[.,]\d*)?")
+_OTHER_MARK = {".": ",", ",": "."}
+# Rounding exactly takes pandas three times as long; its usual way may miss the last digit or two.
+_EXACT_VALUES = 500_000
+
+
+def _found(pattern: str, mark: str, text: str) -> list[str]:
+    """The cells that match, with D standing for the decimal mark and T for the thousands mark."""
+    pattern = pattern.replace("D", f"[{mark}]").replace("T", f"[{_OTHER_MARK[mark]}]")
+    return re.findall(rf"^ *[-+−]?(?:{pattern}) *$", text, re.M)
+
+
+_GROUPED = r"[1-9]\d{0,2}(?:T\d{3})+(?:D\d*)?"
+_SURELY_GROUPED = r"[1-9]\d{0,2}(?:(?:T\d{3})+D\d*|(?:T\d{3}){2,})"
+_EITHER = r"[1-9]\d{0,2}D\d{3}"
+_SURELY_DECIMAL = rf"(?!{_EITHER} *$)[\d\xa0\u202f ]*D\d+{_EXPONENT}"
+
+
+def is_number(cell: str) -> bool:
+    return _ANY_STYLE.fullmatch(cell) is not None
+
+
+class Numbers:
+    """Parses one file's values, and remembers how it writes them."""
+
+    def __init__(self, decimal: str | None, missing: Sequence[str], sep: str = "\t") -> None:
+        self.decimal = decimal
+        self._grouped = decimal is not None
+        self._semicolons = sep == ";"
+        self._missing = MISSING_WORDS | {word.casefold() for word in missing}
+        self._spellings = [*missing, "NaN"]
+        self._spellings += [f(word) for word in self._missing for f in (str, str.upper, str.title)]
+        self._n_parsed = 0
+
+    def kind(self, cell: str) -> str:
+        if not cell:
+            return EMPTY
+        if cell.casefold() in self._missing:
+            return MISSING
+        return NUMBER if _ANY_STYLE.fullmatch(cell) else WORD
+
+    def parse(self, text: str, place: Callable[[int], str]) -> np.ndarray:
+        """Parse one cell per line of `text`. `place` names the i-th cell for an error."""
+        if self.decimal is None and ("." in text or "," in text):
+            self.decimal = self._find_decimal(text, place)
+        mark = self.decimal or "."
+        if _OTHER_MARK[mark] in text:
+            self._grouped = self._grouped or bool(_found(_SURELY_GROUPED, mark, text))
+        elif (values := self._parse_clean(text, mark)) is not None:
+            return values
+        cells = text.split("\n")
+        known: dict[str, float] = {}
+        for i, cell in enumerate(cells):
+            if cell not in known:
+                known[cell] = self._parse_cell(cell, mark, place, i)
+        return np.array([known[cell] for cell in cells])
+
+    def _parse_clean(self, text: str, mark: str) -> np.ndarray | None:
+        if "\0" in text or "\x1f" in text:
+            return None
+        # One long column spares pandas its cost per column. The leading 0 keeps it from taking
+        # a column of True and False for numbers.
+        try:
+            column = pd.read_csv(
+                io.BytesIO(f"0\n{text}\n".encode()),
+                sep="\x1f",
+                header=None,
+                dtype=np.float64,
+                decimal=mark,
+                na_values=self._spellings,
+                keep_default_na=False,
+                skip_blank_lines=False,
+                quoting=csv.QUOTE_NONE,
+                low_memory=False,
+                float_precision="round_trip" if self._n_parsed < _EXACT_VALUES else None,
+            )
+        except ValueError:
+            return None
+        self._n_parsed += len(column)
+        return column.to_numpy()[1:, 0]
+
+    def _parse_cell(self, raw: str, mark: str, place: Callable[[int], str], i: int) -> float:
+        cell = unicodedata.normalize("NFKC", raw) if not set(raw) & set("¹²³") else raw
+        cell = cell.strip().strip("\"'").replace("−", "-")
+        if cell.casefold() in self._missing:
+            return np.nan
+        other = _OTHER_MARK[mark]
+        if _SPACED.fullmatch(cell):
+            cell = re.sub("[ '’]", "", cell)
+        elif other in cell and self._grouped and _found(_GROUPED, mark, cell):
+            cell = cell.replace(other, "")
+        if other not in cell and _PLAIN.fullmatch(cell := cell.replace(",", ".")):
+            return float(cell)
+        shown = repr(raw.strip()[:40])
+        if is_number(cell):
+            raise ValueError(
+                f"{place(i)}: {shown} does not fit the other numbers, whose decimal mark is "
+                f"{mark!r}. Correct it, or give `decimal` if the other mark separates thousands."
+            )
+        raise ValueError(
+            f"{place(i)}: {shown} is not a number. Correct it, or give `missing=[{shown}]` if it "
+            "marks a missing value, or list the column in `annotations` if it holds no values."
+        )
+
+    def _find_decimal(self, text: str, place: Callable[[int], str]) -> str | None:
+        if "," not in text and not self._semicolons and not re.search(r"\.\d{3}\.", text):
+            return "."
+        votes = {m: len(_found(f"{_SURELY_DECIMAL}|{_SURELY_GROUPED}", m, text)) for m in ".,"}
+        if any(votes.values()):
+            return max(votes, key=votes.__getitem__)
+        unclear = {mark: cells for mark in ".," if (cells := _found(_EITHER, mark, text))}
+        if not unclear:
+            return None
+        mark, cells = next(iter(unclear.items()))
+        if len(unclear) == 1:
+            # A file that groups thousands has no bare 1234, and some numbers below 1,000.
+            usual = mark == "." and not _found(r"\d+", mark, text)
+            if usual or (mark == "," and self._semicolons) or _found(r"\d{4,}", mark, text):
+                return mark
+        cell = cells[0].strip()
+        i = [other.strip() for other in text.split("\n")].index(cell)
+        raise ValueError(
+            f"{place(i)}: {cell!r} could be {cell.replace(mark, '')} or {cell.replace(mark, '.')}. "
+            "Say which mark is the decimal one, with `decimal='.'` or `decimal=','`."
+        )
