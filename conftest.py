@@ -2,6 +2,8 @@
 
 import os
 
+pytest_plugins = ["tests.r.plugin"]
+
 # No test may reach a data set's real address. The download tests lift this only after they have
 # replaced all manifests with ones that point to their own loopback server.
 os.environ["GENESPARSE_OFFLINE"] = "1"

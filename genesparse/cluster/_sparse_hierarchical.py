@@ -1,0 +1,264 @@
+"""Sparse hierarchical clustering."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.sparse import issparse
+from sklearn.utils import Tags
+
+from .._checks import check_choice, check_number, check_whole
+from .._docs import shared_docs
+from .._matrix import Matrix
+from .._matrix.matrix import take_genes
+from .._matrix.pairwise import require_pairs
+from .._memory import require_memory
+from .._messages import count, listing
+from .._threads import n_threads
+from .._tuning.gap import check_bounds, choose_bound, default_bounds
+from .._typing import Array, Seed
+from ._base import Extras, GeneClusterer, order_by_size
+from ._bound import fit_for_count
+from ._linkage import LINKAGES, cut, link, link_genes
+from ._pair_weights import PairFit, PairProblem, orthonormal, pair_gap_search
+from ._pairs import Pairs, centred, dense_copy, observed_means
+from ._validation import check_finite
+
+_COPIES = 4  # A fit holds this many samples × samples arrays at once.
+
+
+def require_room(n: int, n_earlier: int = 0) -> None:
+    """Refuse more samples than the memory allows."""
+    cure = "Use `gs.tl.sparse_kmeans`, which does not compare every pair, or take a subsample."
+    require_pairs(n, "Sparse hierarchical clustering", cure, _COPIES + 3 * n_earlier)
+
+
+@shared_docs
+class SparseHierarchical(GeneClusterer):
+    """Sparse hierarchical clustering (Witten and Tibshirani 2010). Missing values are allowed.
+
+    `genesparse.tl.sparse_hierarchical` has the equations and describes the parameters. `predict`
+    gives the cluster whose mean is nearest by the weighted dissimilarity, which for a sample in
+    the tree need not be its branch.
+
+    Parameters
+    ----------
+    n_clusters
+        The number of clusters that the tree is cut into.
+    orthogonal_to
+        An earlier fit's `dissimilarity_`, or a list of them, for complementary clustering.
+    {estimator}
+
+    Attributes
+    ----------
+    {fitted}
+    l1_bound_
+        The bound used.
+    dissimilarity_
+        U, samples × samples, scaled as sparcl's `u`: its squares sum to 1.
+    linkage_, gene_linkage_
+        The tree of the samples in SciPy's format; that of the selected genes, or `None`.
+    tuning_, null_objectives_
+        After a search, its table, and the permutations' objectives (bounds × permutations).
+
+    Examples
+    --------
+    >>> import genesparse as gs
+    >>> X = gs.datasets.simulate(60, 200, 3, n_informative=30, effect=3).X
+    >>> gs.cluster.SparseHierarchical(3, n_genes=30).fit(X).linkage_.shape
+    (59, 4)
+    """
+
+    l1_bound: Any
+    n_genes: int | None
+    n_permutations: int
+    rule: str
+    tuning_samples: int | None
+    dissimilarity: str
+    linkage: str
+    gene_linkage: str | None
+    standardize_samples: bool
+    orthogonal_to: Any
+    max_iter: int
+    tol: float
+
+    def __init__(
+        self,
+        n_clusters: int = 2,
+        *,
+        l1_bound: ArrayLike | None = None,
+        n_genes: int | None = None,
+        n_permutations: int = 10,
+        rule: str = "one_sd",
+        tuning_samples: int | None = 1000,
+        dissimilarity: str = "squared",
+        linkage: str = "average",
+        gene_linkage: str | None = None,
+        standardize_samples: bool = False,
+        orthogonal_to: ArrayLike | None = None,
+        max_iter: int = 15,
+        tol: float = 1e-4,
+        random_state: Seed = 0,
+        n_jobs: int | None = None,
+    ) -> None:
+        self._keep(locals())
+
+    def _fit(self, matrix: Matrix, seed: int) -> None:
+        check_choice("linkage", self.linkage, LINKAGES)
+        if self.gene_linkage is not None:
+            check_choice("gene_linkage", self.gene_linkage, LINKAGES)
+        require_room(matrix.shape[0])
+        problem = PairProblem(
+            self._pairs(matrix),
+            orthonormal(_check_earlier(self.orthogonal_to, matrix.shape[0])),
+            check_whole("max_iter", self.max_iter),
+            check_number("tol", self.tol, 0),
+        )
+        fit = self._fit_weights(problem, seed)
+        U, self.objective_ = problem.dissimilarities(fit.weights)
+        U /= np.sqrt(2)
+        self.l1_bound_, self.weights_, self.dissimilarity_ = fit.bound, fit.weights, U
+        self.n_iter_, self.converged_ = fit.n_iter, fit.converged
+        self.linkage_ = link(U, self.linkage)
+        self.gene_linkage_ = self._link_genes(matrix)
+
+        labels = cut(self.linkage_, self.n_clusters)
+        self._has_missing = problem.pairs.has_missing
+        if self._has_missing:
+            self.labels_ = np.argsort(order_by_size(labels, self.n_clusters))[labels]
+            self.cluster_centers_ = self._means(dense_copy(matrix.values, False))
+        else:
+            self._set_clusters(matrix, labels)
+        self._compared_centers = self.cluster_centers_
+        if self.standardize_samples:
+            self._compared_centers = self._means(problem.pairs.matrix.values)
+
+    def _pairs(self, matrix: Matrix) -> Pairs:
+        kind = check_choice("dissimilarity", self.dissimilarity, ("squared", "absolute"))
+        n, p = matrix.shape
+        has_missing = not np.isfinite(matrix.mean).all()
+        if not (has_missing or self.standardize_samples):
+            return Pairs(matrix, kind == "squared", False)
+        require_memory(
+            24 * n * p,
+            "Standardising samples or allowing for missing values, on a dense copy,",
+            "Choose fewer genes with `mask_var`.",
+        )
+        X = dense_copy(_refuse_infinite(matrix), self.standardize_samples)
+        pairs = Pairs(centred(X), kind == "squared", has_missing)
+        if has_missing and not pairs.rescaling.all():
+            apart = (pairs.rescaling == 0).sum(axis=1)
+            raise ValueError(
+                f"Missing values leave some samples with no gene in common to compare them by (row "
+                f"{listing(np.flatnonzero(apart == apart.max()))}). Remove these samples, or fill "
+                "the gaps with `gs.pp.impute(adata)`."
+            )
+        return pairs
+
+    def _fit_weights(self, problem: PairProblem, seed: int) -> PairFit:
+        n, p = problem.pairs.matrix.shape
+        rule = check_choice("rule", self.rule, ("one_sd", "max"))
+        n_permutations = check_whole("n_permutations", self.n_permutations)
+        most = self.tuning_samples
+        size = n if most is None else min(n, check_whole("tuning_samples", most, 3))
+        self.tuning_: pd.DataFrame | None = None
+        self.null_objectives_: Array | None = None
+        self.n_tuning_samples_: int | None = None
+        if self.n_genes is not None:
+            if self.l1_bound is not None:
+                raise ValueError("Give `l1_bound` or `n_genes`, not both: each sets the other.")
+            wanted = check_whole("n_genes", self.n_genes)
+            return fit_for_count(problem.fit, problem.first_scores, wanted)
+        bounds = default_bounds(p) if self.l1_bound is None else check_bounds(self.l1_bound)
+        if len(bounds) == 1:
+            return problem.fit(float(bounds[0]))
+
+        threads = min(n_threads(self.n_jobs), n_permutations + 1)
+        cure = "Lower `tuning_samples` or `n_jobs`, or give one `l1_bound`."
+        require_pairs(
+            size, f"A gap search with {count(threads, 'thread')}", cure, threads * _COPIES
+        )
+        samples = np.sort(np.random.default_rng([seed, 2]).choice(n, size, replace=False))
+        searched = problem.among(samples) if size < n else problem
+        gap = pair_gap_search(searched, bounds, n_permutations, seed, self.n_jobs)
+        self.tuning_, self.null_objectives_ = gap.table(), gap.null_objectives
+        self.n_tuning_samples_ = size
+        return problem.fit(choose_bound(self.tuning_, rule))
+
+    def _link_genes(self, matrix: Matrix) -> Array | None:
+        genes = np.flatnonzero(self.weights_)
+        if self.gene_linkage is None or not len(genes):
+            return None
+        return link_genes(dense_copy(take_genes(matrix.values, genes), False), self.gene_linkage)
+
+    def _means(self, X: Array) -> Array:
+        """Cluster means. Where a cluster has no value for a gene, the mean of all samples."""
+        overall = observed_means(X, np.nan)
+        clusters = range(self.n_clusters)
+        return np.array([observed_means(X[self.labels_ == k], overall) for k in clusters])
+
+    def _distances(self, matrix: Matrix) -> Array:
+        genes, X = np.flatnonzero(self.weights_), _refuse_infinite(matrix)
+        X = dense_copy(X, True) if self.standardize_samples else X
+        X, power = dense_copy(take_genes(X, genes), False), 1 + (self.dissimilarity == "squared")
+        differences = (np.abs(X - centre) ** power for centre in self._compared_centers[:, genes])
+        return np.array([np.nan_to_num(d) @ self.weights_[genes] for d in differences])
+
+    def _extras(self) -> Extras:
+        extras = Extras(
+            params={"l1_bound": self.l1_bound_},
+            uns={
+                "linkage": self.linkage_,
+                "gene_linkage": self.gene_linkage_,
+                "tuning": self.tuning_,
+                "null_objectives": self.null_objectives_,
+                "n_tuning_samples": self.n_tuning_samples_,
+            },
+            obsp={"dissimilarity": self.dissimilarity_},
+            varm={"centers": self.cluster_centers_.T.copy()} if self._has_missing else {},
+        )
+        if self.n_tuning_samples_ is not None:
+            part = f" on a random subsample of {self.n_tuning_samples_:,} samples"
+            part = part if self.n_tuning_samples_ < len(self.labels_) else ""
+            extras.notes.append(f"chose l1_bound={self.l1_bound_:.3g} by the gap statistic{part}")
+        elif self.n_genes is not None:
+            wanted = count(self.n_genes, "gene")
+            extras.notes.append(f"chose l1_bound={self.l1_bound_:.3g} to keep about {wanted}")
+        return extras
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = True
+        return tags
+
+
+def _refuse_infinite(matrix: Matrix) -> Any:
+    suspect = np.flatnonzero(~np.isfinite(matrix.mean))
+    infinite = np.zeros(matrix.shape[1])
+    if len(suspect):
+        values = dense_copy(take_genes(matrix.values, suspect), False)
+        infinite[suspect[np.isinf(values).any(axis=0)]] = np.inf
+    check_finite(infinite)
+    return matrix.values
+
+
+def _check_earlier(earlier: Any, n: int) -> list[Array]:
+    """The matrices in `orthogonal_to`, each with a zero diagonal."""
+    if earlier is None:
+        return []
+    try:
+        stack = np.array(earlier.toarray() if issparse(earlier) else earlier, np.float64, ndmin=3)
+    except (TypeError, ValueError):
+        stack = np.zeros(0)
+    if stack.shape[1:] != (n, n):
+        raise ValueError(
+            f"`orthogonal_to` must be the {n} × {n} dissimilarities of an earlier fit to the same "
+            "samples, or a list of them."
+        )
+    require_room(n, len(stack))
+    for U in stack:
+        np.fill_diagonal(U, 0.0)
+        if not (np.isfinite(U).all() and 0 <= np.abs(U - U.T).max() < 1e-6 * np.abs(U).max()):
+            raise ValueError("`orthogonal_to` must be symmetric, finite and not all zero.")
+    return [(U + U.T) / 2 for U in stack]

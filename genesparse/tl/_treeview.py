@@ -1,0 +1,107 @@
+"""Java TreeView's files for a sparse hierarchical result."""
+
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+from anndata import AnnData
+
+from .._export._atomic import replacing
+from .._matrix.matrix import take_genes
+from .._messages import UnknownName, listing
+from .._results import resolve_key
+from .._typing import Array
+from ..cluster._linkage import leaf_order, link, link_genes
+from ..cluster._pairs import dense_copy
+from ._input import get_values
+from ._sparse_hierarchical import stored_dissimilarity
+
+
+def write_treeview(
+    adata: AnnData,
+    prefix: str | PathLike[str],
+    key: str | None = None,
+    *,
+    description: str | None = None,
+) -> list[Path]:
+    """Write a result of `sparse_hierarchical` for Java TreeView.
+
+    `prefix.cdt` holds the selected genes' values in the order of the trees, `prefix.atr` the tree
+    of the samples and `prefix.gtr` that of the genes: by the result's `gene_linkage`, or else by
+    average linkage. As in sparcl, a node's similarity is 1 − height / 2.
+
+    Parameters
+    ----------
+    adata
+        Holds the result.
+    prefix
+        The files' path, without the ending.
+    key
+        The result. The default is the latest.
+    description
+        The column of `var` to show as each gene's name. The default is `var_names`.
+
+    Returns
+    -------
+    The three paths.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import genesparse as gs
+    >>> adata = gs.datasets.simulate(60, 200, 3, n_informative=30, effect=3)
+    >>> gs.tl.sparse_hierarchical(adata, 3, l1_bound=4)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     [path.name for path in gs.tl.write_treeview(adata, f"{folder}/tree")]
+    ['tree.cdt', 'tree.atr', 'tree.gtr']
+    """
+    key = resolve_key(adata, key)
+    U, params = stored_dissimilarity(adata, key), adata.uns[key]["params"]
+    if description is not None and description not in adata.var:
+        raise UnknownName(
+            f"`adata.var` has no column {description!r}. Choose from: {listing(adata.var, 20)}."
+        )
+    genes = np.flatnonzero(adata.var[f"{key}_selected"])
+    if not len(genes):
+        raise ValueError(f"None of the genes that {key!r} selected is in `adata`. Run it again.")
+    X = dense_copy(take_genes(get_values(adata, params.get("layer")), genes), False)
+    ids = adata.var_names[genes]
+    names = ids if description is None else adata.var[description].to_numpy()[genes]
+
+    # Linked again, because the stored trees do not follow when `adata` is subset or reordered.
+    sample_tree = link(U, params["linkage"])
+    gene_tree = link_genes(X, params.get("gene_linkage", "average"))
+    samples = leaf_order(sample_tree)
+    table = [
+        ["GID", "UID", "NAME", "GWEIGHT", *adata.obs_names[samples]],
+        ["AID", "", "", "", *(f"ARRY{i + 1}X" for i in samples)],
+        *([f"GENE{j + 1}X", ids[j], names[j], 1, *X[samples, j]] for j in leaf_order(gene_tree)),
+    ]
+    files = {"cdt": table, "atr": _nodes(sample_tree, "ARRY"), "gtr": _nodes(gene_tree, "GENE")}
+    paths = [Path(f"{Path(prefix)}.{ending}").expanduser() for ending in files]
+    with ExitStack() as stack:
+        for path, rows in zip(paths, files.values(), strict=True):
+            with stack.enter_context(replacing(path)).open("w", encoding="utf-8") as file:
+                file.writelines(map(_line, rows))
+    return paths
+
+
+def _nodes(tree: Array, leaf: str) -> Iterator[list[object]]:
+    n = len(tree) + 1
+    names = [f"{leaf}{i + 1}X" for i in range(n)] + [f"NODE{i + 1}X" for i in range(n - 1)]
+    for step, (left, right, height, _) in enumerate(tree):
+        yield [names[n + step], names[int(left)], names[int(right)], 1 - height / 2]
+
+
+def _line(cells: Iterable[object]) -> str:
+    """The format has no quoting, so tabs and line breaks become spaces. A gap is an empty cell."""
+
+    def text(cell: object) -> str:
+        if isinstance(cell, float):
+            return "" if np.isnan(cell) else f"{cell:.15g}"
+        return re.sub(r"[\t\r\n]", " ", str(cell))
+
+    return "\t".join(map(text, cells)) + "\n"

@@ -1,0 +1,43 @@
+# Give each result that holds a SciPy linkage matrix the same tree as an `hclust`.
+add_trees <- function(x) {
+  for (i in seq_along(x$uns)) {
+    result <- x$uns[[i]]
+    if (!is.list(result) || is.data.frame(result)) next
+    params <- if (is.list(result[["params"]])) result[["params"]]
+    selected <- x$var[[paste0(names(x$uns)[[i]], "_selected")]]
+    trees <- list(
+      hclust = as_hclust(result[["linkage"]], x$samples, params[["linkage"]]),
+      gene_hclust =
+        as_hclust(result[["gene_linkage"]], x$genes[selected], params[["gene_linkage"]])
+    )
+    trees <- Filter(Negate(is.null), trees)
+    if (length(trees) > 0L) x$uns[[i]][names(trees)] <- trees
+  }
+  x
+}
+
+# NULL unless `linkage` is a tree with one leaf for each label.
+as_hclust <- function(linkage, labels, method) {
+  n <- length(labels)
+  if (!is.numeric(linkage) || !identical(dim(linkage), c(n - 1L, 4L))) return(NULL)
+  # SciPy numbers leaves from 0 and merges from n; R has leaves -1, -2, ... and merges 1, 2, ...
+  nodes <- cbind(pmin(linkage[, 1L], linkage[, 2L]), pmax(linkage[, 1L], linkage[, 2L]))
+  merge <- ifelse(nodes < n, -nodes - 1, nodes - n + 1)
+  storage.mode(merge) <- "integer"
+  structure(
+    list(merge = merge, height = linkage[, 3L], order = leaf_order(merge), labels = labels,
+         method = method),
+    class = "hclust"
+  )
+}
+
+leaf_order <- function(merge) {
+  leaves <- vector("list", nrow(merge))
+  under <- function(node) if (node < 0L) -node else leaves[[node]]
+  for (step in seq_len(nrow(merge))) {
+    children <- merge[step, ]
+    leaves[[step]] <- c(under(children[[1L]]), under(children[[2L]]))
+    leaves[children[children > 0L]] <- list(NULL)
+  }
+  leaves[[nrow(merge)]]
+}
