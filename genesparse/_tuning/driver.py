@@ -3,7 +3,7 @@
 import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
@@ -62,9 +62,12 @@ def _on_threads(jobs: Iterable[tuple], data: Any, threads: int, advance: Callabl
     with blas_threads(1), ThreadPoolExecutor(threads, "genesparse") as pool:
         try:
             futures = [pool.submit(_run, task, data, stream, stop) for task, stream in jobs]
-            for future in as_completed(futures):
-                future.result()
-                advance()
+            pending = set(futures)
+            while pending:  # An endless wait would not wake for Ctrl-C on every system.
+                done, pending = wait(pending, timeout=0.1, return_when=FIRST_EXCEPTION)
+                for future in done:
+                    future.result()
+                    advance()
         finally:
             stop.set()
             pool.shutdown(cancel_futures=True)
@@ -93,7 +96,7 @@ def _run_parcels(task: _Parcel, data: _Parcel, stream: np.random.SeedSequence) -
 
 
 def _on_cluster(client: Any, jobs: Sequence[tuple], data: Any, advance: Callable) -> list:
-    from distributed import as_completed as as_finished
+    from distributed import as_completed
 
     results: dict[int, Any] = {}
     for last_try in (False, False, True):
@@ -105,7 +108,7 @@ def _on_cluster(client: Any, jobs: Sequence[tuple], data: Any, advance: Callable
             if place not in results
         }
         try:
-            for future in as_finished(pending):
+            for future in as_completed(pending):
                 if last_try or not future.cancelled():
                     results[pending[future]] = future.result()
                     advance()
