@@ -1,17 +1,108 @@
 """Read stored results as tables."""
 
+import numpy as np
 import pandas as pd
 from anndata import AnnData
 
 from ._results import resolve_key
+from ._typing import Array
+from .tl._labels import cluster_labels
+from .tl._prepared import fitted_values
 
 __all__ = ["genes"]
 
+_BLOCK_VALUES = 2**23
+
 
 def genes(adata: AnnData, key: str | None = None) -> pd.DataFrame:
-    """The selected genes of a result, by falling weight."""
-    key = resolve_key(adata, key)
-    weights = adata.var.loc[adata.var[f"{key}_selected"], f"{key}_weight"]
-    table = weights.sort_values(ascending=False, kind="stable").to_frame("weight")
-    table.insert(0, "rank", range(1, len(table) + 1))
+    r"""The selected genes of a result, by falling weight, with the cluster that each marks.
+
+    A gene's cluster is the one whose mean is furthest from the mean of all other samples. With
+    that difference d, and s the pooled standard deviation within all clusters, the effect size is
+    :math:`d / s`.
+
+    There are no p-values. These genes made the clusters, so a test on the same samples would call
+    them significant even in noise; the effect sizes are optimistic for the same reason. Use
+    `gs.tl.stability`, or test on new samples assigned by `gs.tl.predict`.
+
+    Parameters
+    ----------
+    adata
+        Holds the result, and the values that it came from.
+    key
+        The result. The default is the latest.
+
+    Returns
+    -------
+    One row for each selected gene, indexed by name:
+
+    `rank`, `weight`
+        Its place, from 1, and its weight.
+    `cluster`, `direction`
+        The cluster in which it stands out, and whether it is `"high"` or `"low"` there. Of two
+        clusters, the one in which it is high.
+    `difference`
+        That cluster's mean minus the other samples', on the scale that was clustered: a log2 fold
+        change after `gs.pp.prepare`.
+    `effect_size`
+        The difference in standard deviations; infinite if the gene is constant in every cluster.
+    `frequency`
+        After `gs.tl.stability`, the share of resamples that selected it.
+
+    Examples
+    --------
+    >>> import genesparse as gs
+    >>> adata = gs.datasets.simulate()
+    >>> gs.tl.sparse_kmeans(adata, 3, n_genes=50)
+    >>> list(gs.get.genes(adata))
+    ['rank', 'weight', 'cluster', 'direction', 'difference', 'effect_size']
+    """
+    table = _gene_table(adata, resolve_key(adata, key))
+    return table.set_axis(adata.var_names[table.index])
+
+
+def _gene_table(adata: AnnData, key: str) -> pd.DataFrame:
+    """The table of `genes`, indexed by position in `var`."""
+    weights = adata.var[f"{key}_weight"].to_numpy(dtype=np.float64)
+    chosen = np.flatnonzero(adata.var[f"{key}_selected"].to_numpy(dtype=bool))
+    chosen = chosen[np.argsort(-weights[chosen], kind="stable")]
+    labels, names = cluster_labels(adata, key)
+
+    cluster = np.zeros(len(chosen), dtype=np.int64)
+    difference, effect = np.zeros((2, len(chosen)))
+    width = max(_BLOCK_VALUES // adata.n_obs, 512)
+    for first in range(0, len(chosen), width):
+        part = slice(first, first + width)
+        values = fitted_values(adata, key, chosen[part])
+        cluster[part], difference[part], effect[part] = _contrasts(values, labels, len(names))
+
+    table = pd.DataFrame(index=chosen)
+    table["rank"], table["weight"] = np.arange(1, len(chosen) + 1), weights[chosen]
+    table["cluster"] = pd.Categorical.from_codes(cluster, names)
+    table["direction"] = pd.Categorical.from_codes((difference < 0).astype(int), ["high", "low"])
+    table["difference"], table["effect_size"] = difference, effect
+    if f"var/{key}_frequency" in list(adata.uns[key]["slots"]):
+        table["frequency"] = adata.var[f"{key}_frequency"].to_numpy()[chosen]
     return table
+
+
+def _contrasts(values: Array, labels: Array, n_clusters: int) -> tuple[Array, Array, Array]:
+    """Each gene's most distinct cluster, its difference from the rest, and that in units of SD."""
+    members = (labels == np.arange(n_clusters)[:, None]).astype(np.float64)
+    seen = np.isfinite(values) & (labels >= 0)[:, None]
+    columns = np.arange(values.shape[1])
+    values = np.where(seen, values - values[seen.argmax(axis=0), columns], 0.0)
+    sizes, sums = members @ seen, members @ values
+    others = sizes.sum(axis=0) - sizes
+    means = sums / np.maximum(sizes, 1)
+    differences = means - (sums.sum(axis=0) - sums) / np.maximum(others, 1)
+    differences[(sizes == 0) | (others == 0)] = 0.0
+
+    two = (sizes > 0).sum(axis=0) == 2
+    cluster = np.where(two, differences, np.abs(differences)).argmax(axis=0)
+    difference = differences[cluster, columns]
+    within = ((values - means[labels]) ** 2 * seen).sum(axis=0)
+    freedom = sizes.sum(axis=0) - (sizes > 0).sum(axis=0)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        effect = np.where(difference == 0, 0.0, difference / np.sqrt(within / freedom))
+    return cluster, difference, effect

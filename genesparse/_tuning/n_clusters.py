@@ -1,4 +1,4 @@
-"""Choosing the number of clusters without labels."""
+"""Choosing the number of clusters without labels, and saying when there are none."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -7,28 +7,81 @@ import numpy as np
 import pandas as pd
 
 from .._checks import check_choice
+from .._matrix import as_matrix
+from .._messages import count, info, warn
+from .._threads import blas_threads, n_threads
 from .._typing import Values
+from ..cluster._validation import check_enough_samples, count_distinct
+from .cloud import against_cloud, views
+from .k_rules import RULES, Evidence
+from .leading import among, columns, leading_genes, outlying
+
+_MOST_CLUSTERS = 15
+_MOST_SAMPLES = 500
+_GENES = 400
+_LEVEL = 0.05
 
 
 def choose_n_clusters(
     X: Values, candidates: Sequence[int] | None, *, rule: str, rng: int, n_jobs: int | None
 ) -> dict[str, Any]:
-    """The evidence for each candidate and the one chosen: `uns[key]["k_selection"]`."""
-    from .._matrix import as_matrix
-    from ..cluster._alternation import Alternation
-    from ..cluster._kmeans import KMeansStep
-    from .silhouette import weighted_silhouette
+    """The evidence for each candidate and the one chosen, as stored in `uns[key]["k_selection"]`.
 
-    check_choice("k_rule", rule, ("auto", "silhouette"))
-    generator = np.random.default_rng(rng)
-    matrix = as_matrix(X).subsample(1000, generator)
-    n, p = matrix.shape
-    ks = [k for k in candidates or range(2, 9) if k <= max(n // 2, 2)]
-    scores = []
-    for k in ks:
-        method = Alternation(KMeansStep(), k, "random", 20, 20, 1e-4)
-        moments, starts = method.begin(matrix, generator)
-        fit = method.fit(moments, starts[0], np.sqrt(p), generator)
-        scores.append(weighted_silhouette(matrix, fit.weights, fit.partition.labels))
-    table = pd.DataFrame({"n_clusters": ks, "score": scores, "score_sd": 0.0})
-    return {"rule": "silhouette", "n_clusters": ks[int(np.argmax(scores))], "table": table}
+    `candidates` are ascending and at least 2; `None` is 2 to 15, but at most a third of the
+    samples. If there are no clusters, it warns and chooses the least candidate.
+    """
+    decide = RULES[check_choice("k_rule", rule, RULES)]
+    with blas_threads(n_threads(n_jobs)):
+        least, most = (2, _MOST_CLUSTERS) if candidates is None else (candidates[0], candidates[-1])
+        size = max(_MOST_SAMPLES, 3 * most)
+        matrix = as_matrix(X)
+        if matrix.many or X.shape[0] > size:
+            matrix = matrix.subsample(size, np.random.default_rng([rng, 0]))
+        if matrix.shape[0] < X.shape[0]:
+            info(f"Choosing the number of clusters on {size:,} samples drawn at random")
+        check_enough_samples(matrix.values, least)
+        inliers = among(matrix, np.flatnonzero(~outlying(matrix)))
+        if count_distinct(inliers.values, least) == least:
+            matrix = inliers
+
+        n = matrix.shape[0]
+        usable = count_distinct(matrix.values, most)
+        wanted = range(2, max(min(most, n // 3), 2) + 1) if candidates is None else candidates
+        ks = np.array([k for k in wanted if k <= min(usable, n - 1)])
+        if not len(ks):  # Every sample is a cluster, so there is nothing to compare.
+            table = pd.DataFrame({"n_clusters": [least], "score": 0.0, "score_sd": 0.0})
+            return _verdict(rule, "none", table, least, 1.0, n)
+
+        leading = columns(matrix, leading_genes(matrix)[:_GENES])
+        leading /= np.abs(leading).max()
+        scores = views(leading)
+        # The gap is followed past the candidates, to see whether it falls again.
+        reach = min(max(ks[-1] + 1, min(max(most, _MOST_CLUSTERS) + 5, n // 2)), n - 1)
+        test = against_cloud(scores, reach, rng, n_jobs)
+        choice = decide(Evidence(ks, leading, scores, test, rng, n_jobs))
+
+    table = pd.DataFrame({"n_clusters": ks, "score": choice.score, "score_sd": choice.score_sd})
+    table["cloud_gap"], table["cloud_gap_sd"] = test.gap[ks - 1], test.gap_sd[ks - 1]
+    chosen = int(ks[choice.place])
+    return _verdict(rule, choice.criterion, table, chosen, test.p_value, n)
+
+
+def _verdict(
+    rule: str, criterion: str, table: pd.DataFrame, chosen: int, p_value: float, n_samples: int
+) -> dict[str, Any]:
+    if no_clusters := p_value > _LEVEL:
+        chosen = int(table["n_clusters"].iloc[0])
+        warn(
+            f"There is no evidence of clusters: the {count(n_samples, 'sample')} split no better "
+            f"than one Gaussian cloud with the same covariance (p = {p_value:.2f}), so any split "
+            "may be arbitrary. Give `n_clusters` to split them without this test."
+        )
+    return {
+        "rule": rule,
+        "criterion": criterion,
+        "n_clusters": chosen,
+        "no_clusters": no_clusters,
+        "p_value": p_value,
+        "n_samples": n_samples,
+        "table": table,
+    }

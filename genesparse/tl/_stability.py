@@ -1,0 +1,224 @@
+"""How much of a result survives a change of samples."""
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from anndata import AnnData
+from sklearn.base import clone
+from sklearn.exceptions import ConvergenceWarning
+
+from .._checks import check_number, check_whole
+from .._matrix.matrix import take_genes, take_samples
+from .._messages import GenesparseWarning, count, info, listing, warn
+from .._results import extend_result, resolve_key, used_genes
+from .._tuning.driver import resample
+from .._typing import Array, Seed, Values
+from ..cluster._base import GeneClusterer
+from ._labels import cluster_labels
+from ._prepared import prepared_copy
+from ._runner import _seed, stored_estimator, stored_input
+
+_MOST_FOR_CONSENSUS = 10_000
+_UNSTABLE = 0.6
+
+#: Parameters that hold one or more samples × samples matrices.
+_PAIRWISE = ("dissimilarity", "orthogonal_to")
+
+
+def stability(
+    adata: AnnData,
+    key: str | None = None,
+    *,
+    n_resamples: int = 50,
+    fraction: float = 0.8,
+    rng: Seed = 0,
+    random_state: Seed = None,
+    n_jobs: int | None = None,
+    copy: bool = False,
+) -> AnnData | None:
+    r"""Cluster random subsets of the samples again, and measure what stays the same.
+
+    It works for the result of any tool. Each subset is fitted from a new seed, with the parameters
+    that the result ended up with: the number of clusters and the bound are not chosen again.
+
+    The consensus of two samples is the share of the subsets holding both that put them together.
+    A sample's confidence is the share of its cluster's other members that it stayed with. A
+    cluster C's stability is the mean over subsets of :math:`\max_D |C \cap D| / |C \cup D|`, for
+    the subset's clusters D; below 0.6 there is a warning.
+
+    Parameters
+    ----------
+    adata
+        Holds the result, and the values that it came from.
+    key
+        The result. The default is the latest.
+    n_resamples
+        The number of subsets.
+    fraction
+        The share of the samples in each, drawn without replacement.
+    rng, random_state
+        The seed, under either name.
+    n_jobs
+        Threads; -1 is all, and `None` is `gs.settings.n_jobs`. It does not change the result.
+    copy
+        Return a copy with the result instead of writing to `adata`.
+
+    Returns
+    -------
+    A copy of `adata` if `copy`, else `None`. These are set:
+
+    - `obsp[f"{key}_consensus"]`: the consensus matrix, for up to 10,000 samples. It is 0 for a
+      pair that was never drawn together.
+    - `obs[f"{key}_confidence"]`: from 0 to 1, in place of any that the tool wrote.
+    - `var[f"{key}_frequency"]`: the share of subsets in which the gene was selected.
+    - `uns[key]["stability"]`: `n_resamples`, `n_failed`, `fraction`, `rng`, and the table
+      `clusters` with each cluster's `size`, its stability `jaccard` and its mean confidence
+      `consensus`.
+
+    References
+    ----------
+    Monti, Tamayo, Mesirov and Golub (2003), Consensus clustering. *Machine Learning* 52, 91–118.
+    Hennig (2007), Cluster-wise assessment of cluster stability. *Computational Statistics & Data
+    Analysis* 52, 258–271.
+
+    Examples
+    --------
+    >>> import genesparse as gs
+    >>> adata = gs.datasets.simulate()
+    >>> gs.tl.sparse_kmeans(adata, 3, n_genes=50)
+    >>> gs.tl.stability(adata, n_resamples=10)
+    >>> adata.uns["sparse_kmeans"]["stability"]["clusters"]["jaccard"].tolist()
+    [1.0, 1.0, 1.0]
+    """
+    key, seed = resolve_key(adata, key), _seed(rng, random_state)
+    n_resamples = check_whole("n_resamples", n_resamples)
+    if not 0 < check_number("fraction", fraction, 0) <= 1:
+        raise ValueError(f"`fraction` must be above 0 and at most 1, not {fraction!r}.")
+    labels, names = cluster_labels(adata, key)
+    X, samples, genes = _fitted_input(adata, key)
+    estimator, size = stored_estimator(adata, key), round(fraction * len(samples))
+    if size < estimator.n_clusters:
+        raise ValueError(
+            f"fraction={fraction:g} leaves {count(size, 'sample')} for "
+            f"{count(estimator.n_clusters, 'cluster')}. Raise `fraction`."
+        )
+
+    with warnings.catch_warnings():  # What a subset's fit would say is not about this result.
+        warnings.simplefilter("ignore", GenesparseWarning)
+        warnings.simplefilter("ignore", ConvergenceWarning)
+        plan = _Plan(estimator, X, size)
+        outcomes = resample(_refit, plan, n_resamples, rng=seed, n_jobs=n_jobs, label="stability")
+    fits = _successes(outcomes)
+    found = np.full((len(fits), adata.n_obs), -1)
+    found[:, samples] = [fit[0] for fit in fits]
+    frequency = np.zeros(adata.n_vars)
+    frequency[genes] = np.mean([fit[1] for fit in fits], axis=0)
+
+    confidence, jaccard = _agreement(labels, found)
+    clusters = pd.DataFrame({"size": np.bincount(labels[labels >= 0])}, names.astype(str))
+    clusters["jaccard"] = jaccard
+    clusters["consensus"] = [confidence[labels == k].mean() for k in range(len(names))]
+    if len(weak := names[jaccard < _UNSTABLE]):
+        warn(
+            f"Cluster {listing(weak, 20)} of {key!r} often fell apart when samples were left out "
+            f"(mean Jaccard index below {_UNSTABLE}). Try fewer clusters."
+        )
+
+    slots = {f"obs/{key}_confidence": confidence, f"var/{key}_frequency": frequency}
+    if adata.n_obs <= _MOST_FOR_CONSENSUS:
+        slots[f"obsp/{key}_consensus"] = _consensus(found)
+    else:
+        info(f"stability: no consensus matrix is stored above {_MOST_FOR_CONSENSUS:,} samples")
+    entry = {
+        "n_resamples": n_resamples,
+        "n_failed": n_resamples - len(fits),
+        "fraction": float(fraction),
+        "rng": seed,
+        "clusters": clusters,
+    }
+    if copy:
+        adata = adata.to_memory(copy=True) if adata.isbacked else adata.copy()
+    extend_result(adata, key, {"stability": entry}, slots)
+    info(
+        f"stability: mean Jaccard index {listing((f'{j:.2f}' for j in jaccard), 20)} for the "
+        f"clusters of {key!r}; added obs['{key}_confidence'] and var['{key}_frequency']"
+    )
+    return adata if copy else None
+
+
+@dataclass
+class _Plan:
+    estimator: GeneClusterer
+    X: Values
+    size: int
+
+
+def _fitted_input(adata: AnnData, key: str) -> tuple[Values, Array, Array]:
+    """The matrix that was clustered, and the positions of its samples and genes."""
+    used, params = used_genes(adata, key), adata.uns[key]["params"]
+    if "scale" not in params:
+        return stored_input(adata, key), np.arange(adata.n_obs), np.flatnonzero(used)
+    work = prepared_copy(adata, params.get("layer"), str(params["scale"]))
+    columns = work.var["column"].to_numpy()
+    kept = np.flatnonzero(used[columns])
+    return take_genes(work.X, kept), work.obs["row"].to_numpy(), columns[kept]
+
+
+def _refit(plan: _Plan, rng: np.random.Generator) -> tuple[Array, Array] | str:
+    """Labels (-1 if not drawn) and the selected genes for one subset, or why there are none."""
+    n = plan.X.shape[0]
+    drawn = np.sort(rng.choice(n, plan.size, replace=False))
+    estimator = clone(plan.estimator).set_params(random_state=int(rng.integers(2**31 - 1)))
+    for name in _PAIRWISE:
+        if np.shape(pairs := getattr(estimator, name, None))[-2:] == (n, n):
+            estimator.set_params(**{name: np.asarray(pairs)[..., drawn[:, None], drawn]})
+    try:
+        estimator.fit(take_samples(plan.X, drawn))
+    except ValueError as error:
+        return str(error)
+    labels = np.full(n, -1)
+    labels[drawn] = estimator.labels_
+    return labels, estimator.weights_ > 0
+
+
+def _successes(outcomes: list[tuple[Array, Array] | str]) -> list[tuple[Array, Array]]:
+    reasons = [outcome for outcome in outcomes if isinstance(outcome, str)]
+    if len(reasons) == len(outcomes):
+        raise ValueError(f"No subset of the samples could be clustered. {reasons[0]}")
+    if reasons:
+        warn(
+            f"{len(reasons)} of {len(outcomes)} subsets could not be clustered, and are left out "
+            f"of the figures. {reasons[0]}"
+        )
+    return [outcome for outcome in outcomes if not isinstance(outcome, str)]
+
+
+def _agreement(labels: Array, found: Array) -> tuple[Array, Array]:
+    """Each sample's confidence and each cluster's mean Jaccard index, without pairs of samples."""
+    n_clusters = labels.max() + 1
+    stayed, met = np.zeros((2, len(labels)))
+    jaccard, times = np.zeros((2, n_clusters))
+    for other in found:
+        drawn = np.flatnonzero((other >= 0) & (labels >= 0))
+        shared = np.zeros((n_clusters, other.max() + 1))
+        np.add.at(shared, (labels[drawn], other[drawn]), 1)
+        sizes = shared.sum(axis=1)
+        stayed[drawn] += shared[labels[drawn], other[drawn]] - 1
+        met[drawn] += sizes[labels[drawn]] - 1
+        either = sizes[:, None] + shared.sum(axis=0) - shared
+        jaccard += (shared / np.maximum(either, 1)).max(axis=1)
+        times += sizes > 0
+    return stayed / np.maximum(met, 1), jaccard / np.maximum(times, 1)
+
+
+def _consensus(found: Array) -> Array:
+    members = np.concatenate([row == np.arange(row.max() + 1)[:, None] for row in found])
+    members, drawn = members.astype(np.float32), (found >= 0).astype(np.float32)
+    consensus = members.T @ members
+    for first in range(0, len(consensus), 1000):
+        rows = slice(first, first + 1000)
+        consensus[rows] /= np.maximum(drawn[:, rows].T @ drawn, 1)
+    np.fill_diagonal(consensus, 1)
+    return consensus
