@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import linear_sum_assignment
 
 from ._matrix import ClusterMoments, Matrix, as_matrix, is_dask
-from ._matrix.pairwise import require_pairs, squared_distances
+from ._matrix.pairwise import dunn_ratio, require_pairs, squared_distances
 from ._messages import count
 from ._typing import Array, Values
 from .cluster._validation import check_finite
@@ -96,12 +96,7 @@ def dunn_index(X: Values, labels: ArrayLike, *, weights: ArrayLike | None = None
     if is_dask(matrix.values):
         raise TypeError("The Dunn index needs the matrix in memory. Load it with `X.compute()`.")
     require_pairs(len(codes), "The Dunn index", "Score a subsample, as `gs.tl.compare` does.")
-    squared, same = squared_distances(matrix, weights), codes[:, None] == codes
-    between = squared.min(where=~same, initial=np.inf)
-    within = squared.max(where=same, initial=0.0)
-    if not within:
-        return np.inf if between else 0.0
-    return float(np.sqrt(between / within))
+    return dunn_ratio(squared_distances(matrix, weights), codes) ** 0.5
 
 
 def homogeneity(X: Values, labels: ArrayLike, *, weights: ArrayLike | None = None) -> float:

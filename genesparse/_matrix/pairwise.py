@@ -36,3 +36,12 @@ def manhattan_distances(matrix: Matrix, weights: Array) -> Array:
     for _, block in matrix.column_blocks(genes, weights[genes]):
         condensed += pdist(block, "cityblock")
     return squareform(condensed)
+
+
+def dunn_ratio(D: Array, labels: Array) -> float:
+    """The least of `D` between clusters, over the largest within one."""
+    same = labels[:, None] == labels
+    between, within = D.min(where=~same, initial=np.inf), D.max(where=same, initial=0.0)
+    if not within:
+        return np.inf if between else 0.0
+    return float(between / within)

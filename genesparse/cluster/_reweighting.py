@@ -1,0 +1,90 @@
+"""What W-k-means and LW-k-means share: gene weights that follow from the dispersions `D_j`."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from .._checks import check_number, check_whole
+from .._matrix import ClusterMoments, Matrix
+from .._typing import Array
+from ._base import Extras, GeneClusterer
+from ._lloyd import gene_scale, lloyd
+from ._partition import Partition
+
+# A gene that is constant within every cluster would get infinite weight.
+_LEAST_SHARE = 1e-8
+
+
+class Dispersions:
+    """`D_j = Σ_k W_kj` for the genes that vary, and Lloyd's rounds with weights made from it."""
+
+    def __init__(self, matrix: Matrix, n_clusters: int, standardize: bool) -> None:
+        self.matrix, self.moments = matrix, ClusterMoments(matrix, n_clusters)
+        self.genes = np.flatnonzero(matrix.total)
+        self._total = matrix.total[self.genes]
+        #: Turns a squared difference as stored into one on the scale that the method works on.
+        self._unit = gene_scale(matrix, standardize)[self.genes] ** 2
+
+    def of(self, labels: Array) -> Array:
+        within = self._total - self.moments.update(labels).scores()[self.genes]
+        return np.maximum(within, _LEAST_SHARE * self._total) * self._unit
+
+    def on_all_genes(self, values: Array) -> Array:
+        full = np.zeros(self.matrix.shape[1])
+        full[self.genes] = values
+        return full
+
+    def distance_weights(self, factors: Array) -> Array:
+        """The weights on the stored genes that `factors` are on the method's scale."""
+        return self.on_all_genes(factors * self._unit)
+
+    def alternate(
+        self, labels: Array, factors: Callable[[Array], Array], max_iter: int
+    ) -> Partition:
+        """Repeat: centres; weights; assign with each squared difference times `factors(D)`."""
+
+        def distances(labels: Array) -> Array:
+            weights = self.distance_weights(factors(self.of(labels)))
+            centres, kept = self.moments.shifted_centres(), np.flatnonzero(weights)
+            if 8 * len(kept) > len(weights):
+                return self.matrix.distances(centres, weights)
+            return self.matrix.subset(kept).distances(centres[:, kept], weights[kept])
+
+        return lloyd(labels, distances, max_iter)
+
+
+class ReweightingClusterer(GeneClusterer):
+    """Base class of `WeightedKMeans` and `LassoWeightedKMeans`."""
+
+    beta: float
+    n_init: int
+    max_iter: int
+
+    distance_weights_: Array
+
+    _reads_dask = True
+
+    def _check(self) -> None:
+        # Outside this range, powers of the weights leave the range of floating point.
+        check_number("beta", self.beta, 1.1, 21)
+        check_whole("n_init", self.n_init)
+        check_whole("max_iter", self.max_iter)
+
+    def _set_result(
+        self, dispersions: Dispersions, result: Partition, weights: Array, factors: Array
+    ) -> None:
+        self._set_clusters(dispersions.matrix, result.labels)
+        self.weights_ = dispersions.on_all_genes(weights)
+        self.distance_weights_ = dispersions.distance_weights(factors)
+        self.n_iter_, self.converged_ = result.rounds, result.converged
+
+    def _distances(self, matrix: Matrix) -> Array:
+        return matrix.distances(self.cluster_centers_ - matrix.shift, self.distance_weights_)
+
+    def _why_not_converged(self) -> str:
+        if self.n_iter_ < self.max_iter:
+            return "some samples go back and forth between clusters. Try another `beta`."
+        return super()._why_not_converged()
+
+    def _extras(self) -> Extras:
+        return Extras(var={"distance_weight": self.distance_weights_})

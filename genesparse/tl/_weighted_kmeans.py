@@ -1,0 +1,74 @@
+"""W-k-means on an `AnnData`."""
+
+from collections.abc import Iterable
+
+from anndata import AnnData
+from numpy.typing import ArrayLike
+
+from .._docs import shared_docs
+from .._typing import Seed
+from ..cluster._weighted_kmeans import WeightedKMeans
+from ._runner import run
+
+
+@shared_docs
+def weighted_kmeans(
+    adata: AnnData,
+    n_clusters: int | Iterable[int] | None = None,
+    *,
+    beta: float = 4.0,
+    standardize: bool = False,
+    n_init: int = 20,
+    max_iter: int = 100,
+    k_rule: str = "auto",
+    layer: str | None = None,
+    mask_var: str | ArrayLike | None = None,
+    key_added: str | None = None,
+    rng: Seed = 0,
+    random_state: Seed = None,
+    n_jobs: int | None = None,
+    copy: bool = False,
+) -> AnnData | None:
+    r"""Cluster with a weight for each gene. Every gene that varies keeps some weight.
+
+    With :math:`D_j` the sum of squares of gene j within clusters, this minimises
+    :math:`\sum_j w_j^\beta D_j` for weights that sum to 1. Each round takes the cluster means, then
+
+    .. math:: w_j \propto D_j^{-1/(\beta-1)},
+
+    and gives each sample to the nearest mean, with squared differences multiplied by
+    :math:`w_j^\beta`. To select genes, use `lw_kmeans` or `sparse_kmeans`.
+
+    Parameters
+    ----------
+    {adata}
+    beta
+        The exponent β, from 1.1 to 20. The larger, the more even the weights.
+    standardize
+        Work on genes scaled to unit variance; `X` stays as it is. Without this, the largest
+        weights go to the genes that vary least, whether or not they separate the clusters.
+    n_init
+        k-means starts, each of which begins a fit. The least objective wins.
+    max_iter
+        Most rounds.
+    {common}
+
+    Returns
+    -------
+    {slots}
+    - `var[f"{key}_distance_weight"]`: the factor of each gene's squared difference, as given.
+
+    References
+    ----------
+    Huang, Ng, Rong and Li (2005), Automated variable weighting in k-means type clustering. *IEEE
+    Transactions on Pattern Analysis and Machine Intelligence* 27, 657–668.
+
+    Examples
+    --------
+    >>> import genesparse as gs
+    >>> adata = gs.datasets.simulate()
+    >>> gs.tl.weighted_kmeans(adata, 3, standardize=True)
+    >>> bool(adata.var.nlargest(50, "weighted_kmeans_weight")["informative"].all())
+    True
+    """
+    return run("weighted_kmeans", WeightedKMeans, locals())
