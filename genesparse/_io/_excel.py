@@ -7,7 +7,7 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import ParseError
@@ -57,7 +57,14 @@ def read_excel(path: Path, options: Options) -> Table:
 
 def sheet_lines(sheet: Any) -> Iterator[Line]:
     sheet.reset_dimensions()  # The declared size is often wrong.
-    width = 0
+    rows = _rows(sheet)
+    top = list(islice(rows, 50))
+    width = max((len(texts) for _, texts in top), default=0)  # A sheet stores no empty cells.
+    for number, texts in chain(top, rows):
+        yield number, "\t".join(texts) + "\t" * (width - len(texts))
+
+
+def _rows(sheet: Any) -> Iterator[tuple[int, list[str]]]:
     for number, row in enumerate(sheet.iter_rows(values_only=True), start=1):
         if number > _MOST_ROWS:
             raise ValueError(f"It has rows past Excel's limit of {_MOST_ROWS:,}.")
@@ -65,8 +72,7 @@ def sheet_lines(sheet: Any) -> Iterator[Line]:
         while texts and not texts[-1]:
             texts.pop()
         if texts:
-            width = max(width, len(texts))  # A sheet does not store empty cells.
-            yield number, "\t".join(texts) + "\t" * (width - len(texts))
+            yield number, texts
 
 
 def _text(value: Any) -> str:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from .._messages import count, listing
 from ._columns import Columns
-from ._fields import cells, trimmed
+from ._fields import cells, clean, trimmed
 from ._limits import check_shape
 from ._numbers import Numbers
 from ._options import GENES_BY_SAMPLES, Options
@@ -71,7 +71,7 @@ def _scan(lines: Iterator[Line], options: Options) -> _Contents:
     subset: dict[str, str] = {}
     has_table = False
     for number, line in lines:
-        key, _, value = (part.strip() for part in line.partition("="))
+        key, _, value = (clean(part) for part in line.partition("="))
         if marker := _MARKER.match(line):
             has_table = True
             rows = _until_end(lines, number)
@@ -94,7 +94,7 @@ def _scan(lines: Iterator[Line], options: Options) -> _Contents:
                     fact = f"{subset['type']}: {subset['description']}"
                     found.facts[sample.strip()].append(("characteristics_ch1", fact))
         elif match := re.fullmatch(r"#(GSM\d+) = (?:Value for \1: )?(.*)", line):
-            found.facts[match[1]].append(("description", match[2]))
+            found.facts[match[1]].append(("description", clean(match[2])))
         elif key.casefold() == "!series_supplementary_file":
             found.supplements.append(value)
     if not has_table and kind != "sample":

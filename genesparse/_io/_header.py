@@ -10,6 +10,8 @@ from ._numbers import EMPTY, MISSING, NUMBER, WORD, Numbers, is_number
 from ._streams import Line
 from ._vocabulary import is_annotation, is_gene, is_heading
 
+_WORD = re.compile(r"[A-Z]?[a-z]{3,}([ _.][A-Za-z]+)*")
+
 
 @dataclass
 class Row:
@@ -140,17 +142,19 @@ def _is_numeric_header(
     if any(is_annotation(row.cells[j], None) for j in range(1, len(row.cells)) if j not in numeric):
         return len({other.cells[1] for other in below}) > 1
     names = [row.cells[j] for j in numeric if j < len(row.cells) and row.kinds[j] == NUMBER]
-    if len(names) < 3 or len(set(names)) < len(names) or not all(map(str.isdecimal, names)):
-        return False
-    if is_gene(corner) and all(is_gene(other.cells[lead]) for other in below[:3]):
+    if len(names) < 2 or len(set(names)) < len(names) or is_gene(corner):
         return False
     values = [other.cells[j] for other in below for j in numeric if other.kinds[j] == NUMBER]
-    if sum(map(str.isdecimal, values)) < len(values) / 4:
+    steps = _steps(names) if len(names) > 2 else set()
+    if steps and sum(map(str.isdecimal, values)) < len(values) / 4:
         return True
-    if _steps(names) == {1} and _steps([below[0].cells[j] for j in numeric]) != {1}:
-        return names[0] in "01" or len(names) > 4
-    increasing = [min(_steps([r.cells[j] for j in numeric]), default=0) > 0 for r in (row, *below)]
-    if len(names) >= 6 and increasing[0] and not any(increasing[1:]):
+    others = [_steps([other.cells[j] for j in numeric]) for other in below]
+    if steps == {1} != others[0] and (names[0] in "01" or len(names) > 4):
+        return True
+    # Counts in rising order, or a plain word above names that have digits or capitals.
+    rising = [min(found, default=0) > 0 for found in (steps, *others)]
+    words = [_WORD.fullmatch(other.cells[lead]) is not None for other in (row, *below)]
+    if (len(names) >= 6 and rising[0] and not any(rising[1:])) or (words[0] and not any(words[1:])):
         raise ValueError(
             f"Line {row.number} could hold the samples' names or the first gene's values. Say "
             "which with `header=True` or `header=False`."
@@ -173,7 +177,7 @@ def _may_be_values(row: Row, width: int, numeric: list[int]) -> bool:
     if row.comment or (len(row.cells) != width and WORD in row.kinds[1:]):
         return False
     is_name = not re.search(r"[ :]", row.cells[0])
-    return is_name and (row.count(numeric, NUMBER) > 0 or is_gene(row.cells[0]))
+    return is_name and (row.count(numeric, NUMBER) > 0 or len(row.cells) == width)
 
 
 def _is_extra(row: Row, numeric: list[int], lead: int) -> bool:
@@ -197,6 +201,9 @@ def _align(header: Row, body: list[Row], width: int, lead: int) -> list[str]:
         stems = {re.sub(r"\d+", "", name) for name in names[:2]}
         return ["", *names] if short and len(names) > 1 and len(stems) == 1 and names[0] else names
     if len(names) == used - 1 and names[0]:
+        under_last = [row.kinds[used - 1] for row in usual if len(row.kinds) >= used]
+        if len(header.cells) >= used and WORD in under_last and WORD not in under_first:
+            return [*names, ""]  # The genes' names come last.
         under_second = [row.kinds[1] for row in usual if len(row.kinds) > 1]
         counted = [row.cells[0] for row in usual[:2]] in (["0", "1"], ["1", "2"])
         if not is_heading(names[0]) or WORD in under_second or counted:

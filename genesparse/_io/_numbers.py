@@ -21,7 +21,8 @@ _ANY_STYLE = re.compile(
 )
 _SPACED = re.compile(r"[-+]?[1-9]\d{0,2}(?:[ '’]\d{3})+(?:[.,]\d*)?")
 _OTHER_MARK = {".": ",", ",": "."}
-# Rounding exactly takes pandas three times as long; its usual way may miss the last digit or two.
+# Before 3.1, pandas may miss a long number's last digits, or else takes three times as long.
+_ROUNDS_EXACTLY = tuple(map(int, pd.__version__.split(".")[:2])) >= (3, 1)
 _EXACT_VALUES = 500_000
 
 
@@ -79,6 +80,7 @@ class Numbers:
     def _parse_clean(self, text: str, mark: str) -> np.ndarray | None:
         if "\0" in text or "\x1f" in text:
             return None
+        careful = not _ROUNDS_EXACTLY and self._n_parsed < _EXACT_VALUES
         # One long column spares pandas its cost per column. The leading 0 keeps it from taking
         # a column of True and False for numbers.
         try:
@@ -93,7 +95,7 @@ class Numbers:
                 skip_blank_lines=False,
                 quoting=csv.QUOTE_NONE,
                 low_memory=False,
-                float_precision="round_trip" if self._n_parsed < _EXACT_VALUES else None,
+                **({"float_precision": "round_trip"} if careful else {}),
             )
         except ValueError:
             return None

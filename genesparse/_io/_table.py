@@ -12,7 +12,7 @@ import pandas as pd
 from ._numbers import MISSING_WORDS
 
 _INTEGER = re.compile(r"[-+]?(0|[1-9]\d{0,17})", re.A)
-_DECIMAL = re.compile(r"[-+]?((0|[1-9]\d{0,14})(\.\d*)?|\.\d+)([eE][-+]\d+)?", re.A)
+_DECIMAL = re.compile(r"[-+]?((0|[1-9]\d{0,14})(\.\d*)?|\.\d+)(E[-+]\d+|e[-+]?\d+)?", re.A)
 
 
 @dataclass

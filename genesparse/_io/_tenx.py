@@ -1,6 +1,7 @@
 """Matrix Market files, with the lists of genes and barcodes that 10x and others put beside them."""
 
 import re
+from inspect import signature
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,7 @@ from scipy import io as scipy_io
 from scipy import sparse
 
 from .._messages import count, listing, warn
-from ._fields import cells
+from ._fields import cells, trimmed
 from ._limits import MOST_NAMES, check_shape
 from ._options import GENES_BY_SAMPLES, SAMPLES_BY_GENES, Options
 from ._streams import open_bytes, read_lines
@@ -105,11 +106,12 @@ def _companion(path: Path, words: str, options: Options) -> list[list[str]] | No
     prefix = re.sub(r"(matrix|counts?)?\.mtx.*", "", path.name, flags=re.I)
     pattern = re.compile(rf"{re.escape(prefix)}[._-]?({words})\.(tsv|txt|csv)(\.\w+)?", re.I)
     for other in sorted(path.parent.iterdir()):
-        if match := pattern.fullmatch(other.name):
-            sep = "," if match[2].casefold() == "csv" else "\t"
-            rows = []
+        if pattern.fullmatch(other.name):
+            rows, sep = [], ""
             for _, line in read_lines(other, options.encoding):
-                rows.append(cells(line, sep)[:3])
+                sep = sep or next((mark for mark in "\t,;" if mark in line), "\t")
+                if row := trimmed(cells(line, sep)[:3]):
+                    rows.append(row)
                 if len(rows) > MOST_NAMES:
                     check_shape(len(rows), 1)
             return rows
@@ -151,9 +153,11 @@ def _check_entries(path: Path) -> tuple[int, int]:
 
 
 def _load(path: Path) -> Any:
+    # Newer scipy warns unless it is told which class to return, and older scipy cannot be told.
+    told = {"spmatrix": False} if "spmatrix" in signature(scipy_io.mmread).parameters else {}
     with open_bytes(path) as stream:
         try:
-            values = scipy_io.mmread(stream)
+            values = scipy_io.mmread(stream, **told)
         except (OverflowError, RuntimeError) as error:
             raise ValueError(f"The matrix is damaged ({error}).") from error
     return as_counts(sparse.csc_matrix(values))

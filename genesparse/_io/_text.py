@@ -15,6 +15,7 @@ from ._numbers import Numbers, is_number
 from ._options import Options
 from ._streams import Line
 from ._table import Table, annotated, with_points
+from ._vocabulary import is_heading, measure_of
 
 _BLOCK_VALUES = 100_000
 _MOST_COMMENTS = 100_000
@@ -67,11 +68,21 @@ def _add_top(table: Table, top: Top, columns: Columns) -> None:
                     f"Line {row.number:,} has words in place of values ({listing(words, 3)}), and "
                     "was read as an annotation of the columns."
                 )
+    if len(top.names) == 2 and columns.name == 0 and _is_doubtful(top.names):
+        warn(
+            f"Line {top.header_line} ({', '.join(top.names)}) was taken for the header. If it is "
+            "a gene, correct its value."
+        )
     if top.header_line is None:
         table.columns = annotated(len(columns.values))
         table.notes.append("There is no header; if the first row is one, give `header=True`.")
     else:
         table.columns = annotated(columns.value_names, extra)
+
+
+def _is_doubtful(names: list[str]) -> bool:
+    """One sample's file often has no header, so that a damaged first value could pass for one."""
+    return bool(names[0]) and not (is_heading(names[0]) or names[0] == "V1" or measure_of(names[1]))
 
 
 def read_rows(
@@ -121,8 +132,7 @@ def read_rows(
     ]
     rows = annotated(len(labels) if columns.name is None else by_column[columns.name], annotations)
     rows.index.name = None if columns.name is None else names[columns.name]
-    notes = columns.notes + cutter.notes
-    return Table(values, rows, annotated(columns.value_names), columns.orientation, notes)
+    return Table(values, rows, annotated(columns.value_names), columns.orientation, columns.notes)
 
 
 class _Cutter:
@@ -131,7 +141,6 @@ class _Cutter:
     def __init__(self, sep: str, width: int, columns: Columns) -> None:
         self.sep, self.width = sep, width
         self.labelled = columns.annotations + ([] if columns.name is None else [columns.name])
-        self.notes: list[str] = []
         self._first = columns.values[0]
         self._values_come_last = columns.values == list(range(self._first, width))
         self._take_values = itemgetter(*columns.values, 0)  # The 0 makes it a tuple always.
@@ -156,7 +165,7 @@ class _Cutter:
             prose.clear()
             yield number, *(cut or self._cut(number, line))
         if prose:
-            self.notes.append(f"Skipped {count(len(prose), 'line')} of text below the table.")
+            warn(f"Skipped text below the table, from line {prose[0][0]:,}: {prose[0][1][:40]!r}.")
         if commented:
             warn(f"Rows of values that are commented out were skipped: line {listing(commented)}.")
 
@@ -166,10 +175,12 @@ class _Cutter:
 
     def _is_prose(self, line: str) -> bool:
         if self.sep == " ":
-            fields = line.split()
-            return len(fields) > 1 and len(fields) != self.width and not is_number(fields[1])
+            words = line.split(None, 3)
+            return len(line.split()) != self.width and sum(map(str.isalpha, words[:3])) > 1
         first, _, rest = line.partition(self.sep)
-        return " " in first.strip() and not rest.strip(self.sep + ' "')
+        words = first.split()
+        is_row = len(words) == self.width and is_number(words[-1])  # With the wrong separator.
+        return len(words) > 1 and not is_row and not rest.strip(self.sep + ' "')
 
     def _cut_quickly(self, line: str) -> tuple[list[str], str] | None:
         """Cut a well-formed row without making a string of each value."""

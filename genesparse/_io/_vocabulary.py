@@ -70,7 +70,7 @@ _DATE = _words(rf"""
     |\d{{4}}[-/]\d\d?[-/]\d\d?([T\x20][\d:]+)?|\d\d?[/.]\d\d?[/.](\d\d)?\d\d
 """)
 _MEASURES = {
-    "counts": _words(r"(read|raw|expected|est)?_?counts?|numreads|unstranded"),
+    "counts": _words(r"(read|raw|expected|est)?_?counts?|numreads|^unstranded$"),
     "tpm": _words(r"tpm(_unstranded)?"),
     "fpkm": _words(r"[fr]pkm(_unstranded)?"),
     "cpm": _words(r"cpm"),

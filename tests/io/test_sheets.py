@@ -1,0 +1,103 @@
+import pandas as pd
+import pytest
+
+import genesparse as gs
+from genesparse._io._matching import r_name
+from tests.io.tables import BODY, CLEAN, ROWS, joined
+
+SHEET = "sample,group,dose\nC,z,3.5\nA,x,1\n1-B,y,2\n"
+
+
+@pytest.fixture
+def join(read, tmp_path):
+    def write_and_join(sheet, table=CLEAN):
+        (tmp_path / "sheet").write_bytes(sheet.encode() if isinstance(sheet, str) else sheet)
+        return read(table, obs=tmp_path / "sheet").obs
+
+    return write_and_join
+
+
+@pytest.mark.parametrize(
+    "sheet",
+    [
+        SHEET,
+        SHEET.replace(",", "\t").encode("utf-16"),
+        SHEET.replace(",", ";").replace(".", ","),
+        SHEET.replace(",", " ").removeprefix("sample "),
+        SHEET.removeprefix("sample"),
+        "#" + SHEET,
+        "# A comment\nSamples of 2024,,\nBy:,someone,\n\n" + SHEET + "A,x,1\n",
+        "group,dose,id\nz,3.5,C\nx,1,A\ny,2,1-B\n",
+        ",C,A,1-B\ngroup,z,x,y\ndose,3.5,1,2\n",
+    ],
+)
+def test_joined_by_name(join, sheet):
+    assert join(sheet).to_dict("list") == {"group": ["x", "y", "z"], "dose": [1, 2, 3.5]}
+
+
+def test_mismatches_are_listed(join):
+    with pytest.warns(gs.GenesparseWarning, match="no row for 1 sample: C.*for no sample: D"):
+        obs = join(SHEET.replace("C,", "D,"))
+    assert obs["group"].isna().tolist() == [False, False, True]
+
+
+def test_names_that_r_rewrote_are_joined_and_listed(join):
+    with pytest.warns(gs.GenesparseWarning, match=r"X1\.B = 1-B"):
+        assert join(SHEET, CLEAN.replace("1-B", "X1.B"))["group"].tolist() == ["x", "y", "z"]
+    with pytest.warns(gs.GenesparseWarning, match=r"1-B = X1\.B"):
+        assert join(SHEET.replace("1-B", "X1.B"))["group"].tolist() == ["x", "y", "z"]
+    assert [r_name(name) for name in ("1-A", "a b", "_x", ".5", "é")] == [
+        *("X1.A", "a.b", "X_x", "X.5", "é")
+    ]
+
+
+def test_two_names_that_r_would_merge_are_not_guessed(join):
+    with pytest.warns(gs.GenesparseWarning, match=r"no row for 1 sample: X1\.B"):
+        join(SHEET + "1 B,w,9\n", CLEAN.replace("1-B", "X1.B"))
+
+
+def test_bam_paths(join):
+    with pytest.warns(gs.GenesparseWarning, match="a/A.bam = A"):
+        obs = join(SHEET, "gene\ta/A.bam\ta/1-B.sorted.bam\tC.bam\n" + BODY)
+    assert obs["group"].tolist() == ["x", "y", "z"]
+
+
+def test_numbered_samples_are_not_joined_by_row_number(join):
+    sheet = '"","sample","group"\n"1",3,"z"\n"2",1,"x"\n"3",2,"y"\n'
+    assert join(sheet, "gene\t1\t2\t3\n" + BODY)["group"].tolist() == ["x", "y", "z"]
+
+
+def test_a_data_frame_is_joined_and_left_alone(read, tmp_path):
+    frame = pd.DataFrame({"n": [3, 1], "ok": [True, False], "text": ["c", "a"]}, index=["C", "A"])
+    before = frame.copy()
+    with pytest.warns(gs.GenesparseWarning, match="1-B"):
+        adata = read(CLEAN, obs=frame)
+    assert adata.obs["n"].dropna().tolist() == [1, 3]
+    adata.write_h5ad(tmp_path / "a.h5ad")
+    pd.testing.assert_frame_equal(frame, before)
+
+
+@pytest.mark.parametrize("labels", ["b a b", "1 0 1", "2\t1\t2"])
+def test_cls(join, labels):
+    assert join(f"3 2 1\r\n# a b\r\n{labels}\r\n")["class"].tolist() == ["b", "a", "b"]
+
+
+def test_numeric_cls_and_bare_labels(join):
+    assert join("#numeric\n#time\n0 1.5 3\n")["time"].tolist() == [0, 1.5, 3]
+    assert join("1\n0\n1\n", joined([row[1:] for row in ROWS]))["label"].tolist() == ["1", "0", "1"]
+
+
+@pytest.mark.parametrize(
+    ("sheet", "message"),
+    [
+        ("sample,group\nP,x\nQ,y\n", "They are A, 1-B, C; the sheet has P, Q"),
+        (SHEET + "A,w,1\n", "differing rows for A"),
+        (SHEET.replace("x", "x,w"), "Line 3, column 4"),
+        ("4 2 1\n# a b\na a b b\n", "4 labels for 3 samples"),
+        ("3 2 1\n# a b\na b\n", "promises 3 samples"),
+        ("", "empty"),
+    ],
+)
+def test_bad_sheets(join, sheet, message):
+    with pytest.raises(ValueError, match=message):
+        join(sheet)

@@ -1,0 +1,66 @@
+import tracemalloc
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import sparse
+
+import genesparse as gs
+from genesparse.pp._scale import detect_scale
+from tests.pp.kinds import KINDS, make
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_each_kind_is_recognised_in_any_storage(kind):
+    for seed in range(3):
+        X = make(kind, seed=seed)
+        X[0, :20] = np.nan
+        forms = (X, X.astype(np.float32), sparse.csr_matrix(X), sparse.csc_array(X))
+        assert {detect_scale(form) for form in forms} == {kind.split(",")[0]}
+
+
+def test_a_stray_value_does_not_make_logs_unlogged():
+    X = make("logged")
+    X[3, 3] = 9999
+    assert detect_scale(X) == "logged"
+
+
+@pytest.mark.parametrize(
+    "X", [np.zeros((3, 3)), np.full((3, 3), np.nan), np.eye(3), np.ones((0, 3))]
+)
+def test_degenerate_values_need_nothing(X):
+    assert detect_scale(X) == "logged"
+
+
+def test_a_large_sparse_matrix_is_only_sampled():
+    n = 100_000
+    X = sparse.diags([np.arange(n) % 7 + 1.0], [0], format="csr")
+    tracemalloc.start()
+    try:
+        assert detect_scale(X) == "counts"
+        assert tracemalloc.get_traced_memory()[1] < 5e6
+    finally:
+        tracemalloc.stop()
+
+
+def described(values):
+    if "standardised" in values or values.startswith("log"):
+        return "logged"
+    words = {"raw": "intensities", "ratio": "ratios", "counts": "counts"}
+    return words.get(values.split()[0], "tpm")
+
+
+def test_the_panel_is_recognised_as_its_index_describes_it(panel_dir):
+    index = pd.read_csv(panel_dir / "index.tsv", sep="\t", index_col="set")["values"]
+    found = {name: detect_scale(np.load(panel_dir / f"{name}.npz")["X"]) for name in index.index}
+    assert found == index.map(described).to_dict()
+
+
+def test_the_papers_sets_are_recognised(data_dir):
+    from scipy.io import loadmat
+
+    for file in ("ALLAML.mat", "GLIOMA.mat"):
+        assert detect_scale(loadmat(data_dir / file)["X"]) == "logged"
+    for number in range(1, 8):
+        assert detect_scale(np.loadtxt(data_dir / f"s{number}.txt")) == "logged"
+    assert detect_scale(gs.read(data_dir / "gordon.RData").X) == "intensities"
