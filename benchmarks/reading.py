@@ -23,8 +23,8 @@ FORMATS = {"counts": "{:.0f}", "decimals": "{:.4f}", "full precision": "{!r}"}
 
 def write_table(path: Path, n_genes: int, n_samples: int, form: str) -> None:
     """Rows repeat after a thousand, which neither parser can exploit."""
-    values = np.random.default_rng(0).lognormal(3, 2, (1000, n_samples)).tolist()
-    rows = ["\t".join(map(form.format, row)) for row in values]
+    values = np.random.default_rng(0).lognormal(3, 2, (1000, n_samples))
+    rows = ["\t".join(map(form.format, row.tolist())) for row in values]
     with path.open("w") as file:
         file.write("\t".join(["gene", *(f"S{j}" for j in range(n_samples))]) + "\n")
         file.writelines(f"ENSG{i:011}\t{rows[i % 1000]}\n" for i in range(n_genes))

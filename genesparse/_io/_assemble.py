@@ -11,7 +11,7 @@ from .._messages import count, listing, warn
 from ._limits import check_shape
 from ._options import GENES_BY_SAMPLES, SAMPLES_BY_GENES, Options
 from ._table import Table, annotated, make_unique
-from ._vocabulary import is_date, is_gene_heading, is_heading, is_sample_heading, is_summary_row
+from ._vocabulary import dates_among, is_gene_heading, is_heading, is_sample_heading, is_summary_row
 
 
 def is_named(axis: pd.DataFrame) -> bool:
@@ -32,15 +32,16 @@ def assemble(table: Table, options: Options, stem: str) -> AnnData:
     if 0 in X.shape:
         raise ValueError(f"It has {count(X.shape[0], 'sample')} and {count(X.shape[1], 'gene')}.")
     X = sparse.csr_matrix(X) if sparse.issparse(X) else np.ascontiguousarray(X)
+    dates = dates_among(list(var.index)) if is_named(var) else []
     if len(obs) == 1 and not is_named(obs):
         obs.index = pd.Index([stem])
     obs.index, var.index = (
         _fill_names(obs, "sample", table.notes),
         _fill_names(var, "gene", table.notes),
     )
-    if dates := [name for name in var.index if is_date(name)]:
+    if dates:
         warn(
-            f"{count(len(dates), 'gene name')} look like dates ({listing(dates)}). A spreadsheet "
+            f"Some gene names look like dates ({listing(dates)}). A spreadsheet "
             "turns symbols such as MARCH1 and SEPT2 into dates; restore them from the source."
         )
     if not obs.index.is_unique:

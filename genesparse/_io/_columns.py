@@ -52,6 +52,10 @@ def sort_columns(
         named = lead in text or _is_names(lead, names, cells, kinds, text)
     name = _name_column(used, names, cells, text, named, options)
 
+    # A column named like the samples beside it is one too, whatever it holds.
+    samples = {_shape(names[j]) for j in used if j not in text and j != lead} - {"", "V9", "X9"}
+    text -= {j for j in text if j not in (name, lead) and _shape(names[j]) in samples}
+
     orientation: str | None = options.orientation
     if orientation == "auto":
         corner, row_names = ("", []) if name is None else (names[name], cells[name])
@@ -77,9 +81,18 @@ def sort_columns(
     counter = {lead} if name != lead and not names[lead] and named else set()
     annotations = sorted(labels - {name} - counter)
     columns = Columns(name, annotations, values, [names[j] for j in values], orientation)
+    if named and options.row_names is None and lead not in text and not is_heading(names[lead]):
+        columns.notes.append(
+            "The first column's numbers are names; if not, give `row_names=False`."
+        )
     if orientation != SAMPLES_BY_GENES:
         _choose_measure(columns, options.measure)
     return columns
+
+
+def _shape(name: str) -> str:
+    """What S1 and S2, or A and B, have in common."""
+    return "A" if re.fullmatch("[A-W]", name) else re.sub(r"\d+", "9", name)
 
 
 def _is_names(
@@ -96,8 +109,8 @@ def _is_names(
     if j + 1 in text:
         return True
     others = [k for k in range(j + 1, len(names)) if k not in text][:20]
-    shapes = {re.sub(r"\d+", "9", names[k]) for k in others}
-    if any(names) and re.sub(r"\d+", "9", names[j]) in shapes:
+    shapes = {_shape(names[k]) for k in others}
+    if any(names) and _shape(names[j]) in shapes:
         return False
     values = [
         c for k in others for c, kind in zip(cells[k], kinds[k], strict=True) if kind == NUMBER
@@ -108,9 +121,9 @@ def _is_names(
         return True
     # Counts repeat and include zeros, so a column that does neither stands out.
     if (
-        len(ids) >= 30
+        len(set(ids)) == len(ids) >= 30
         and "0" not in ids
-        and all(len(set(cells[k])) < 0.8 * len(ids) for k in others)
+        and all(len(set(cells[k])) < 0.9 * len(ids) for k in others)
     ):
         return True
     if names[j] and len(shapes) == 1 and len(others) > 1:

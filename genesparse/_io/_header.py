@@ -8,9 +8,9 @@ from itertools import pairwise
 from ._fields import cells, is_comment, trimmed
 from ._numbers import EMPTY, MISSING, NUMBER, WORD, Numbers, is_number
 from ._streams import Line
-from ._vocabulary import is_annotation, is_gene, is_heading
+from ._vocabulary import is_annotation, is_gene, is_gene_heading, is_heading
 
-_WORD = re.compile(r"[A-Z]?[a-z]{3,}([ _.][A-Za-z]+)*")
+_WORDS = (re.compile(r"\D*[a-z]{3}\D*"), re.compile(r"[A-Za-z]"))
 
 
 @dataclass
@@ -46,6 +46,7 @@ def find_top(lines: list[Line], sep: str, numbers: Numbers, header: bool | None)
         )
     width, numeric, lead = _measure(plain)
     filled = [row for row in plain if 2 * row.count(numeric, NUMBER, MISSING) > len(numeric)]
+    filled = [row for row in filled if not _is_title(row, plain, numeric)]
     first = filled[0] if filled else next(row for row in plain if NUMBER in row.kinds)
     above = [row for row in rows if row.number < first.number]
     below = [row for row in plain if row.number > first.number]
@@ -96,6 +97,14 @@ def _measure(rows: list[Row]) -> tuple[int, list[int], int]:
     return len(columns), numeric, lead
 
 
+def _is_title(row: Row, rows: list[Row], numeric: list[int]) -> bool:
+    """Whether a first row has numbers by chance, as `Run,12,2024` above `gene,A,B`."""
+    if row is not rows[0] or len(rows) < 3 or is_gene_heading(row.cells[0]):
+        return False
+    names = {rows[1].cells[j] for j in numeric if rows[1].count([j], WORD)}
+    return is_gene_heading(rows[1].cells[0]) and len(names) == len(numeric)
+
+
 def _best_header(above: list[Row], width: int, numeric: list[int], sep: str) -> Row | None:
     def fits(row: Row) -> bool:
         return len(row.cells) >= width - 1 and len(trimmed(row.cells)) <= width
@@ -106,10 +115,10 @@ def _best_header(above: list[Row], width: int, numeric: list[int], sep: str) -> 
         has_values = row.count(numeric, NUMBER) > 0 and is_gene(row.cells[0])
         return 2 * n_names >= len(numeric) and n_names > 0 and not has_values
 
-    def merit(row: Row) -> tuple[bool, bool, bool, int]:
+    def merit(row: Row) -> tuple[bool, bool, int, int]:
         distinct = {row.cells[j] for j in numeric if j < len(row.cells)} - {""}
         n_distinct = len(distinct) + (len(row.cells) == width - 1)
-        headed = is_heading(row.cells[0])
+        headed = is_heading(row.cells[0]) + is_gene_heading(row.cells[0])
         return fits(row), n_distinct >= len(numeric), headed, n_distinct
 
     candidates = [row for row in above if not row.comment and is_wordy(row)]
@@ -138,7 +147,9 @@ def _is_numeric_header(
     if not named and row.kinds[lead:][:1] == [WORD] and _is_id_column(below, lead):
         return True
     if len(row.cells) == width - 1 and (named or _is_id_column(below, lead)):
-        return all(re.fullmatch(r"\d+", cell) or not is_number(cell) for cell in row.cells)
+        if named:  # Otherwise it is a gene's row that has lost a value.
+            return row.kinds[0] == NUMBER or row.kinds.count(WORD) > 1
+        return all(cell.isdecimal() or not is_number(cell) for cell in row.cells)
     if any(is_annotation(row.cells[j], None) for j in range(1, len(row.cells)) if j not in numeric):
         return len({other.cells[1] for other in below}) > 1
     names = [row.cells[j] for j in numeric if j < len(row.cells) and row.kinds[j] == NUMBER]
@@ -153,8 +164,9 @@ def _is_numeric_header(
         return True
     # Counts in rising order, or a plain word above names that have digits or capitals.
     rising = [min(found, default=0) > 0 for found in (steps, *others)]
-    words = [_WORD.fullmatch(other.cells[lead]) is not None for other in (row, *below)]
-    if (len(names) >= 6 and rising[0] and not any(rising[1:])) or (words[0] and not any(words[1:])):
+    genes = [other.cells[lead] for other in below]
+    odd = any(word.fullmatch(corner) and not any(map(word.fullmatch, genes)) for word in _WORDS)
+    if (len(names) >= 6 and rising[0] and not any(rising[1:])) or (named and odd):
         raise ValueError(
             f"Line {row.number} could hold the samples' names or the first gene's values. Say "
             "which with `header=True` or `header=False`."

@@ -1,5 +1,6 @@
 """Read a delimited table. Spreadsheets, GCT and GEO files pass through here too."""
 
+import re
 from collections.abc import Iterator
 from itertools import chain
 from operator import itemgetter
@@ -18,7 +19,8 @@ from ._table import Table, annotated, with_points
 from ._vocabulary import is_heading, measure_of
 
 _BLOCK_VALUES = 100_000
-_MOST_COMMENTS = 100_000
+_LONGEST_HEAD = 20_000
+_NUMBER_START = re.compile(r"(^|[^\w.])[-+.]?\d")
 
 
 def read_table(lines: Iterator[Line], options: Options) -> Table:
@@ -45,10 +47,11 @@ def _take_head(lines: Iterator[Line]) -> list[Line]:
     n_rows = n_characters = 0
     for line in lines:
         head.append(line)
-        if not is_comment(line[1]):
-            n_rows, n_characters = n_rows + 1, n_characters + len(line[1])
+        n_characters += len(line[1])
+        if not is_comment(line[1]) and _NUMBER_START.search(line[1]):
+            n_rows += 1
         full = n_rows >= 300 or (n_rows >= 20 and n_characters > 200_000)
-        if full or n_characters > 20_000_000 or len(head) > _MOST_COMMENTS:
+        if full or n_characters > 20_000_000 or len(head) > _LONGEST_HEAD:
             break
     if not head:
         raise ValueError("It is empty.")

@@ -33,6 +33,7 @@ _GENE_ANNOTATION = _words(r"""
     |seqnames?|seqid|desc|annotation|alias(es)?|synonyms?|cytoband|band|tss|percentage(gene)?gccontent
     |gweight|gorder|taxid|(uni)?gene(title|id)|nucleotidetitle|genbank(accession)?|gi
     |platform(cloneid|orf|spotid)|go(function|process|component)(id)?|chromosomeannotation
+    |.*entrez.*|.*(gene|exon|transcript).*(length|sizes?)|(n|num)exons|exon(s|count|number)
     |arrayaddressid|numtx|basemean|lfcse|stat|aveexpr|logcpm|log2?(fc|foldchange)|foldchange
     |(adj|adjusted)?[pq]val(ue)?|padj(ust)?|fdr|(row|grand)?(totals?|sums?)|(row)?means?|average
     |median|stdev|variance|.*detection(p|pval|pvalue)|.*abscall
@@ -108,8 +109,12 @@ def is_gene(name: str) -> bool:
     return _GENE.fullmatch(name) is not None
 
 
-def is_date(name: str) -> bool:
-    return _DATE.fullmatch(name) is not None
+def dates_among(names: list[str]) -> list[str]:
+    """The names that are dates, or, among symbols, Excel's day numbers for 2000 to 2036."""
+    numbers = [name for name in names if name.isdecimal()]
+    days = [name for name in numbers if len(name) == 5 and "36526" <= name < "50000"]
+    stray = len(numbers) < min(len(names) / 2, 2 * len(days))
+    return [name for name in names if _DATE.fullmatch(name)] + (days if stray else [])
 
 
 def measure_of(name: str) -> tuple[str, str] | None:
@@ -128,7 +133,9 @@ def orientation_by_names(corner: str, rows: list[str], columns: list[str]) -> st
     upright = 2 * _are_genes(rows) + _are_samples(columns) + 2 * is_gene_heading(corner)
     # Xena heads its column of genes "sample".
     sample_corner = is_sample_heading(corner) and (corner != "sample" or len(columns) > len(rows))
-    across = 2 * _are_genes(columns) + _are_samples(rows) + sample_corner
+    # A few columns named after genes may be knockouts.
+    many = len(columns) >= min(len(rows), 30) or all(map(is_gene, columns))
+    across = 2 * (many and _are_genes(columns)) + _are_samples(rows) + sample_corner
     # Unnamed rows that have a class, as in machine learning's tables.
     across += not rows and any(_CLASS.fullmatch(name) for name in columns[:1] + columns[-1:])
     if upright == across:

@@ -119,7 +119,9 @@ def test_unique_names_keep_every_real_one(names):
     assert all(unique[names.index(name)] == name for name in names)
 
 
-@pytest.mark.parametrize("date", ["1-Mar", "02-Sep", "Sep-02", "2024-03-01", "3/1/2024", "1. Mrz"])
+@pytest.mark.parametrize(
+    "date", ["1-Mar", "02-Sep", "Sep-02", "2024-03-01", "3/1/2024", "1. Mrz", "45352"]
+)
 def test_dates_among_the_genes_get_a_warning(read, date):
     with pytest.warns(gs.GenesparseWarning, match="like dates"):
         assert read(CLEAN.replace("EGFR", date)).var_names[2] == date
@@ -134,6 +136,15 @@ def test_samples_in_rows_keep_genes_named_like_annotations(read):
     adata = read(",age,type,TP53,EGFR,GC\nP1,50,a,1,2,3\nP2,60,b,4,5,6\n")
     check(adata, ["TP53", "EGFR", "GC"], ["P1", "P2"], [[1, 4], [2, 5], [3, 6]])
     assert adata.obs["age"].tolist() == [50, 60]
+
+
+def test_knockouts_are_not_taken_for_genes(read):
+    rows = [[f"x{i}", "1", "2", "3"] for i in range(10)]
+    assert list(read(joined([["", "WT", "TP53", "KRAS"], *rows])).obs_names) == [
+        "WT",
+        "TP53",
+        "KRAS",
+    ]
 
 
 def test_orientation(read):

@@ -45,6 +45,7 @@ FORMS = {
     "title": "Expression in 3 samples, 2024\n\n" + CLEAN,
     "title above spaces": "Expression of four genes in 2024\n" + CLEAN.replace("\t", " "),
     "padded title": "Table S1\t\t\t\nSamples:\t3\t\t\n\t\t\t\n" + CLEAN,
+    "title with numbers": "Run\t12\t3\t2024\n" + CLEAN,
     "excel's hint": "sep=;\n" + CLEAN.replace("\t", ";"),
     "groups above": "\tctrl\tctrl\ttreated\n" + CLEAN,
     "blank rows": "\n" + CLEAN.replace("\n", "\n\n \n\t\t\t\n"),
@@ -109,6 +110,15 @@ def test_odd_gene_names_stay(read, gene, replaced):
 def test_numeric_names(read, corner, genes, samples):
     rows = [[gene, *row[1:]] for gene, row in zip(genes, ROWS, strict=True)]
     check(read(corner + joined([samples, *rows])), genes, samples)
+
+
+def test_time_points_as_a_short_header(read):
+    check(read("0.5\t1\t1.5\n" + BODY), samples=["0.5", "1", "1.5"])
+
+
+def test_values_that_start_far_down(read):
+    adata = read("gene,A,B\n" + "".join(f"G{i},NA,NA\n" for i in range(400)) + "MYC,1,2\n")
+    assert (adata.shape, adata.X[:, -1].tolist()) == ((2, 401), [1, 2])
 
 
 def test_without_names(read):
@@ -204,7 +214,9 @@ def test_an_error_far_down_counts_blank_lines_and_comments(read):
 
 def test_a_sample_that_is_mostly_words_is_not_moved_to_var(read):
     with pytest.raises(ValueError, match="Line 2, column 3"):
-        read("gene,A,B,C\nG1,1,low,3\nG2,1,low,3\nG3,1,2,3\n")
+        read("gene,liver,lung,skin\nG1,1,low,3\nG2,1,low,3\nG3,1,2,3\n")
+    with pytest.raises(ValueError, match="Line 2, column 2"):
+        read("gene,S1,S2\nG1,<0.1,3\nG2,<0.1,3\n")
 
 
 @pytest.mark.parametrize(

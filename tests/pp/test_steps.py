@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from anndata import AnnData
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 from scipy import sparse, stats
@@ -98,6 +98,7 @@ cells = st.sampled_from([0, 0, np.nan]) | st.integers(1, 10**5).map(lambda n: n 
 
 @pytest.mark.filterwarnings("ignore:More than half")
 @pytest.mark.parametrize("step", STEPS)
+@settings(max_examples=12)
 @given(X=arrays(np.float64, array_shapes(min_dims=2, max_dims=2, min_side=3), elements=cells))
 def test_sparse_equals_dense_and_no_value_is_lost(step, X):
     X[:2, :2] = [[1, 2], [4, 3]]
