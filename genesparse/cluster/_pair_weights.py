@@ -1,14 +1,12 @@
 """Alternate the dissimilarities U with the gene weights (Witten and Tibshirani 2010, section 4)."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
 from .._kernels.weights import relative_change, weight_step
 from .._threads import stop_if_asked
-from .._tuning.driver import run_tasks
-from .._tuning.gap import Gap
 from .._typing import Array
 from ._pairs import Pairs
 
@@ -90,22 +88,3 @@ class PairProblem:
     def among(self, samples: Array) -> "PairProblem":
         basis = orthonormal([Q[np.ix_(samples, samples)] for Q in self.basis])
         return replace(self, pairs=self.pairs.among(samples), basis=basis)
-
-
-def _path(
-    bounds: Array, permute: bool, problem: PairProblem, rng: np.random.Generator
-) -> list[tuple[int, float]]:
-    if permute:
-        problem = replace(problem, pairs=problem.pairs.permuted(rng))
-    fits = map(problem.fit, bounds.tolist())
-    return [(fit.n_genes, problem.dissimilarities(fit.weights)[1]) for fit in fits]
-
-
-def pair_gap_search(
-    problem: PairProblem, bounds: Array, n_permutations: int, seed: int, n_jobs: int | None
-) -> Gap:
-    """Fit at each bound on the data, and on copies in which each gene is permuted."""
-    tasks = [partial(_path, bounds, False)] + [partial(_path, bounds, True)] * n_permutations
-    problem.pairs.matrix.prepare_to_permute()
-    found = np.array(run_tasks(tasks, problem, rng=seed, n_jobs=n_jobs, label="Permutations"))
-    return Gap(bounds, found[0, :, 0].astype(int), found[0, :, 1], found[1:, :, 1].T.copy())

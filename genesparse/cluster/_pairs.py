@@ -5,32 +5,15 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import scipy.sparse
 
 from .._kernels.pairs import add_over_genes, sum_over_pairs
 from .._matrix import Matrix, as_matrix
 from .._matrix.pairwise import squared_distances
-from .._messages import listing
 from .._threads import stop_if_asked
-from .._typing import Array, Values
+from .._typing import Array
 
 _BLOCK_BYTES = 2**18  # A block of genes is read n times, so it should stay in the cache.
 _MOST_KEPT_VALUES = 2**23
-
-
-def dense_copy(X: Values, standardize: bool) -> Array:
-    """`X` in double precision; if `standardize`, each sample with mean 0 and SD 1."""
-    X = X.astype(np.float64).toarray() if scipy.sparse.issparse(X) else X.astype(np.float64)
-    if standardize:
-        flat = ~(np.fmin.reduce(X, axis=1) < np.fmax.reduce(X, axis=1))
-        if flat.any():
-            raise ValueError(
-                f"Cannot standardise a sample whose values do not vary (row "
-                f"{listing(np.flatnonzero(flat))}). Remove it, or use `standardize_samples=False`."
-            )
-        X -= np.nanmean(X, axis=1, keepdims=True)
-        X /= np.nanstd(X, axis=1, ddof=1, keepdims=True)
-    return X
 
 
 def observed_means(X: Array, otherwise: Array | float) -> Array:

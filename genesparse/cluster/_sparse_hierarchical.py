@@ -1,11 +1,11 @@
 """Sparse hierarchical clustering."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.sparse import issparse
 from sklearn.utils import Tags
 
 from .._checks import check_choice, check_number, check_whole
@@ -13,25 +13,20 @@ from .._docs import shared_docs
 from .._matrix import Matrix
 from .._matrix.matrix import take_genes
 from .._matrix.pairwise import require_pairs
-from .._memory import require_memory
-from .._messages import count, listing
+from .._messages import count
 from .._threads import n_threads
 from .._tuning.gap import check_bounds, choose_bound, default_bounds
 from .._typing import Array, Seed
 from ._base import Extras, GeneClusterer, order_by_size
 from ._bound import fit_for_count
 from ._linkage import LINKAGES, cut, link, link_genes
-from ._pair_weights import PairFit, PairProblem, orthonormal, pair_gap_search
-from ._pairs import Pairs, centred, dense_copy, observed_means
-from ._validation import check_finite
+from ._pair_input import COPIES, as_pairs, check_earlier, dense_copy, refuse_infinite, require_room
+from ._pair_search import pair_gap_search, pair_silhouette_search
+from ._pair_weights import PairFit, PairProblem, orthonormal
+from ._pairs import observed_means
 
-_COPIES = 4  # A fit holds this many samples × samples arrays at once.
-
-
-def require_room(n: int, n_earlier: int = 0) -> None:
-    """Refuse more samples than the memory allows."""
-    cure = "Use `gs.tl.sparse_kmeans`, which does not compare every pair, or take a subsample."
-    require_pairs(n, "Sparse hierarchical clustering", cure, _COPIES + 3 * n_earlier)
+_ROUNDS = 15  # As in sparcl.
+_ROUNDS_AT_A_CHOSEN_BOUND = 200
 
 
 @shared_docs
@@ -53,8 +48,8 @@ class SparseHierarchical(GeneClusterer):
     Attributes
     ----------
     {fitted}
-    l1_bound_
-        The bound used.
+    l1_bound_, max_iter_
+        The bound and the limit on rounds that were used.
     dissimilarity_
         U, samples × samples, scaled as sparcl's `u`: its squares sum to 1.
     linkage_, gene_linkage_
@@ -80,7 +75,7 @@ class SparseHierarchical(GeneClusterer):
     gene_linkage: str | None
     standardize_samples: bool
     orthogonal_to: Any
-    max_iter: int
+    max_iter: int | None
     tol: float
 
     def __init__(
@@ -97,7 +92,7 @@ class SparseHierarchical(GeneClusterer):
         gene_linkage: str | None = None,
         standardize_samples: bool = False,
         orthogonal_to: ArrayLike | None = None,
-        max_iter: int = 15,
+        max_iter: int | None = None,
         tol: float = 1e-4,
         random_state: Seed = 0,
         n_jobs: int | None = None,
@@ -105,14 +100,15 @@ class SparseHierarchical(GeneClusterer):
         self._keep(locals())
 
     def _fit(self, matrix: Matrix, seed: int) -> None:
+        kind = check_choice("dissimilarity", self.dissimilarity, ("squared", "absolute"))
         check_choice("linkage", self.linkage, LINKAGES)
         if self.gene_linkage is not None:
             check_choice("gene_linkage", self.gene_linkage, LINKAGES)
         require_room(matrix.shape[0])
         problem = PairProblem(
-            self._pairs(matrix),
-            orthonormal(_check_earlier(self.orthogonal_to, matrix.shape[0])),
-            check_whole("max_iter", self.max_iter),
+            as_pairs(matrix, kind == "squared", bool(self.standardize_samples)),
+            orthonormal(check_earlier(self.orthogonal_to, matrix.shape[0])),
+            _ROUNDS if self.max_iter is None else check_whole("max_iter", self.max_iter),
             check_number("tol", self.tol, 0),
         )
         fit = self._fit_weights(problem, seed)
@@ -134,57 +130,43 @@ class SparseHierarchical(GeneClusterer):
         if self.standardize_samples:
             self._compared_centers = self._means(problem.pairs.matrix.values)
 
-    def _pairs(self, matrix: Matrix) -> Pairs:
-        kind = check_choice("dissimilarity", self.dissimilarity, ("squared", "absolute"))
-        n, p = matrix.shape
-        has_missing = not np.isfinite(matrix.mean).all()
-        if not (has_missing or self.standardize_samples):
-            return Pairs(matrix, kind == "squared", False)
-        require_memory(
-            24 * n * p,
-            "Standardising samples or allowing for missing values, on a dense copy,",
-            "Choose fewer genes with `mask_var`.",
-        )
-        X = dense_copy(_refuse_infinite(matrix), self.standardize_samples)
-        pairs = Pairs(centred(X), kind == "squared", has_missing)
-        if has_missing and not pairs.rescaling.all():
-            apart = (pairs.rescaling == 0).sum(axis=1)
-            raise ValueError(
-                f"Missing values leave some samples with no gene in common to compare them by (row "
-                f"{listing(np.flatnonzero(apart == apart.max()))}). Remove these samples, or fill "
-                "the gaps with `gs.pp.impute(adata)`."
-            )
-        return pairs
-
     def _fit_weights(self, problem: PairProblem, seed: int) -> PairFit:
         n, p = problem.pairs.matrix.shape
-        rule = check_choice("rule", self.rule, ("one_sd", "max"))
+        rule = check_choice("rule", self.rule, ("one_sd", "max", "silhouette"))
         n_permutations = check_whole("n_permutations", self.n_permutations)
         most = self.tuning_samples
-        size = n if most is None else min(n, check_whole("tuning_samples", most, 3))
+        size = (
+            n if most is None else min(n, check_whole("tuning_samples", most, 2 * self.n_clusters))
+        )
         self.tuning_: pd.DataFrame | None = None
         self.null_objectives_: Array | None = None
         self.n_tuning_samples_: int | None = None
+        self.max_iter_ = self.max_iter or _ROUNDS_AT_A_CHOSEN_BOUND
+        final = replace(problem, max_iter=self.max_iter_)
         if self.n_genes is not None:
             if self.l1_bound is not None:
                 raise ValueError("Give `l1_bound` or `n_genes`, not both: each sets the other.")
             wanted = check_whole("n_genes", self.n_genes)
-            return fit_for_count(problem.fit, problem.first_scores, wanted)
+            return fit_for_count(final.fit, final.first_scores, wanted)
         bounds = default_bounds(p) if self.l1_bound is None else check_bounds(self.l1_bound)
         if len(bounds) == 1:
+            self.max_iter_ = problem.max_iter
             return problem.fit(float(bounds[0]))
 
         threads = min(n_threads(self.n_jobs), n_permutations + 1)
         cure = "Lower `tuning_samples` or `n_jobs`, or give one `l1_bound`."
         require_pairs(
-            size, f"A gap search with {count(threads, 'thread')}", cure, threads * _COPIES
+            size, f"A search for the bound with {count(threads, 'thread')}", cure, threads * COPIES
         )
         samples = np.sort(np.random.default_rng([seed, 2]).choice(n, size, replace=False))
         searched = problem.among(samples) if size < n else problem
-        gap = pair_gap_search(searched, bounds, n_permutations, seed, self.n_jobs)
-        self.tuning_, self.null_objectives_ = gap.table(), gap.null_objectives
+        if rule == "silhouette":
+            self.tuning_ = pair_silhouette_search(searched, bounds, self.linkage, self.n_clusters)
+        else:
+            gap = pair_gap_search(searched, bounds, n_permutations, seed, self.n_jobs)
+            self.tuning_, self.null_objectives_ = gap.table(), gap.null_objectives
         self.n_tuning_samples_ = size
-        return problem.fit(choose_bound(self.tuning_, rule))
+        return final.fit(choose_bound(self.tuning_, rule))
 
     def _link_genes(self, matrix: Matrix) -> Array | None:
         genes = np.flatnonzero(self.weights_)
@@ -199,7 +181,7 @@ class SparseHierarchical(GeneClusterer):
         return np.array([observed_means(X[self.labels_ == k], overall) for k in clusters])
 
     def _distances(self, matrix: Matrix) -> Array:
-        genes, X = np.flatnonzero(self.weights_), _refuse_infinite(matrix)
+        genes, X = np.flatnonzero(self.weights_), refuse_infinite(matrix)
         X = dense_copy(X, True) if self.standardize_samples else X
         X, power = dense_copy(take_genes(X, genes), False), 1 + (self.dissimilarity == "squared")
         differences = (np.abs(X - centre) ** power for centre in self._compared_centers[:, genes])
@@ -207,7 +189,7 @@ class SparseHierarchical(GeneClusterer):
 
     def _extras(self) -> Extras:
         extras = Extras(
-            params={"l1_bound": self.l1_bound_},
+            params={"l1_bound": self.l1_bound_, "max_iter": self.max_iter_},
             uns={
                 "linkage": self.linkage_,
                 "gene_linkage": self.gene_linkage_,
@@ -218,47 +200,14 @@ class SparseHierarchical(GeneClusterer):
             obsp={"dissimilarity": self.dissimilarity_},
             varm={"centers": self.cluster_centers_.T.copy()} if self._has_missing else {},
         )
-        if self.n_tuning_samples_ is not None:
-            part = f" on a random subsample of {self.n_tuning_samples_:,} samples"
-            part = part if self.n_tuning_samples_ < len(self.labels_) else ""
-            extras.notes.append(f"chose l1_bound={self.l1_bound_:.3g} by the gap statistic{part}")
-        elif self.n_genes is not None:
-            wanted = count(self.n_genes, "gene")
-            extras.notes.append(f"chose l1_bound={self.l1_bound_:.3g} to keep about {wanted}")
+        how = f"to keep about {count(self.n_genes, 'gene')}" if self.n_genes else ""
+        if (size := self.n_tuning_samples_) is not None:
+            how = "by silhouette" if self.null_objectives_ is None else "by the gap statistic"
+            how += f" on a random subsample of {size:,} samples" * (size < len(self.labels_))
+        extras.notes += [f"chose l1_bound={self.l1_bound_:.3g} {how}"] if how else []
         return extras
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = True
         return tags
-
-
-def _refuse_infinite(matrix: Matrix) -> Any:
-    suspect = np.flatnonzero(~np.isfinite(matrix.mean))
-    infinite = np.zeros(matrix.shape[1])
-    if len(suspect):
-        values = dense_copy(take_genes(matrix.values, suspect), False)
-        infinite[suspect[np.isinf(values).any(axis=0)]] = np.inf
-    check_finite(infinite)
-    return matrix.values
-
-
-def _check_earlier(earlier: Any, n: int) -> list[Array]:
-    """The matrices in `orthogonal_to`, each with a zero diagonal."""
-    if earlier is None:
-        return []
-    try:
-        stack = np.array(earlier.toarray() if issparse(earlier) else earlier, np.float64, ndmin=3)
-    except (TypeError, ValueError):
-        stack = np.zeros(0)
-    if stack.shape[1:] != (n, n):
-        raise ValueError(
-            f"`orthogonal_to` must be the {n} × {n} dissimilarities of an earlier fit to the same "
-            "samples, or a list of them."
-        )
-    require_room(n, len(stack))
-    for U in stack:
-        np.fill_diagonal(U, 0.0)
-        if not (np.isfinite(U).all() and 0 <= np.abs(U - U.T).max() < 1e-6 * np.abs(U).max()):
-            raise ValueError("`orthogonal_to` must be symmetric, finite and not all zero.")
-    return [(U + U.T) / 2 for U in stack]

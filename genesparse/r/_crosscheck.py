@@ -114,7 +114,7 @@ def _partition(X: Array, entry: Mapping[str, Any], labels: Array) -> tuple[str, 
             wbounds=params["l1_bound"],
             maxiter=params["max_iter"],
         )
-        fit["objective"] = np.atleast_1d(fit["history"])[-1]
+        fit["objective"] = float(np.atleast_1d(fit["history"])[-1])
         return "the whole fit, from the same starting centres.", fit
 
     factors = np.ones(params["n_clusters"])

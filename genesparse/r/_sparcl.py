@@ -6,7 +6,7 @@ from typing import Any
 from ._session import session
 from ._values import receive, send
 
-_DISSIMILARITIES = {"squared": "squared.distance", "absolute": "absolute.value"}
+DISSIMILARITIES = {"squared": "squared.distance", "absolute": "absolute.value"}
 
 
 class SparclError(RuntimeError):
@@ -36,6 +36,6 @@ def hierarchical_arguments(params: Mapping[str, Any]) -> dict[str, Any]:
         "method": params["linkage"],
         "wbound": params["l1_bound"],
         "niter": params["max_iter"],
-        "dissimilarity": _DISSIMILARITIES[params["dissimilarity"]],
+        "dissimilarity": DISSIMILARITIES[params["dissimilarity"]],
         "standardize.arrays": params["standardize_samples"],
     }

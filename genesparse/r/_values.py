@@ -33,6 +33,8 @@ def send(r: R, value: Any) -> Any:
         return _list(r, [send(r, item) for item in value.values()], value)
     if isinstance(value, pd.Series):
         return r.call("names<-", _vector(r, value), _text(r, value.index))
+    if isinstance(value, pd.MultiIndex):
+        return _text(r, value)
     if isinstance(value, pd.Index | pd.api.extensions.ExtensionArray):
         return _vector(r, pd.Series(value))
     if isinstance(value, list | tuple):
@@ -44,8 +46,10 @@ def send(r: R, value: Any) -> Any:
         matrix = compressed(value.tocsc())
         parts = (matrix.indices, matrix.indptr, matrix.data, np.array(matrix.shape))
         return r.call("as_sparse", *(send(r, part) for part in parts))
+    if isinstance(value, np.ma.MaskedArray):
+        value = np.where(np.ma.getmaskarray(value), np.array(None), value.data)
     if isinstance(value, np.ndarray):
-        flat = _vector(r, pd.Series(np.asanyarray(value).ravel(order="F"), copy=False))
+        flat = _vector(r, pd.Series(np.asarray(value).ravel(order="F"), copy=False))
         return flat if value.ndim < 2 else r.call("dim<-", flat, send(r, np.array(value.shape)))
     if is_lazy(value):
         return send(r, in_memory(value))

@@ -51,7 +51,7 @@ class Verdict:
         ours, theirs = self.objective, self.sparcl_objective
         if self.max_weight_difference is None or ours is None or theirs is None:
             return None
-        return (
+        return bool(
             self.partition_agreement in (None, 1.0)
             and self.max_weight_difference <= WEIGHT_TOLERANCE
             and (self.max_height_difference or 0.0) <= RELATIVE_TOLERANCE

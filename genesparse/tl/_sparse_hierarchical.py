@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 from .._docs import shared_docs
 from .._results import resolve_key
 from .._typing import Array, Seed
-from ..cluster._sparse_hierarchical import SparseHierarchical, require_room
+from ..cluster._pair_input import require_room
+from ..cluster._sparse_hierarchical import SparseHierarchical
 from ._runner import run
 
 
@@ -28,7 +29,7 @@ def sparse_hierarchical(
     gene_linkage: str | None = None,
     standardize_samples: bool = False,
     orthogonal_to: str | Iterable[str] | ArrayLike | None = None,
-    max_iter: int = 15,
+    max_iter: int | None = None,
     tol: float = 1e-4,
     k_rule: str = "auto",
     layer: str | None = None,
@@ -65,7 +66,9 @@ def sparse_hierarchical(
         Copies of the data, each gene permuted on its own, for the gap statistic.
     rule
         `"one_sd"` takes the sparsest bound within one standard deviation of the largest gap;
-        `"max"` the largest gap, as sparcl does.
+        `"max"` the largest gap, as sparcl does. With three or more clusters the gap tends to peak
+        at genes that mark only one of them: `"silhouette"` takes the sparsest bound whose
+        `n_clusters` branches separate about as well as any.
     tuning_samples
         With more samples than this, the bound is chosen on a subsample. `None` uses all.
     dissimilarity
@@ -81,7 +84,8 @@ def sparse_hierarchical(
         second structure. Give its key or its matrix, or a list of either; and a new `key_added`.
         Some dissimilarities and heights are then negative.
     max_iter
-        Most rounds. The default is sparcl's; a tight bound can need more, and a warning says so.
+        Most rounds. `None` is sparcl's 15 at a given bound and within a search, and 200 for the
+        fit at a bound that was chosen.
     tol
         Stop when the weights' relative L1 change is at most this.
     {common}

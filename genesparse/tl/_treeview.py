@@ -15,7 +15,7 @@ from .._messages import UnknownName, listing
 from .._results import resolve_key
 from .._typing import Array
 from ..cluster._linkage import leaf_order, link, link_genes
-from ..cluster._pairs import dense_copy
+from ..cluster._pair_input import dense_copy
 from ._input import get_values
 from ._sparse_hierarchical import stored_dissimilarity
 
@@ -53,7 +53,7 @@ def write_treeview(
     >>> import tempfile
     >>> import genesparse as gs
     >>> adata = gs.datasets.simulate(60, 200, 3, n_informative=30, effect=3)
-    >>> gs.tl.sparse_hierarchical(adata, 3, l1_bound=4)
+    >>> gs.tl.sparse_hierarchical(adata, 3, n_genes=30)
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     [path.name for path in gs.tl.write_treeview(adata, f"{folder}/tree")]
     ['tree.cdt', 'tree.atr', 'tree.gtr']

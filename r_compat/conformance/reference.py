@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 import genesparse as gs
-from genesparse.r._sparcl import hierarchical_arguments, run_sparcl
+from genesparse.r._sparcl import DISSIMILARITIES, hierarchical_arguments, run_sparcl
 
 from .cases import GAP_BOUNDS, GAP_PERMUTATIONS, Case, starting_centres
 
@@ -50,7 +50,7 @@ def minmax_weights(X, k, bound, alpha_max):
 
 
 def tree(X, k, complementary=False, **settings):
-    params = gs.cluster.SparseHierarchical(k, **settings).get_params()
+    params = gs.cluster.SparseHierarchical(k, **{"max_iter": 15, **settings}).get_params()
     arguments = hierarchical_arguments(params)
     if params["gene_linkage"]:
         arguments |= {"cluster.features": True, "method.features": params["gene_linkage"]}
@@ -61,9 +61,9 @@ def tree(X, k, complementary=False, **settings):
 
 
 def tree_gap(X, k, dissimilarity):
-    params = gs.cluster.SparseHierarchical(dissimilarity=dissimilarity).get_params()
-    kind = hierarchical_arguments(params)["dissimilarity"]
-    return _gap(X, "HierarchicalSparseCluster.permute", dissimilarity=kind)
+    return _gap(
+        X, "HierarchicalSparseCluster.permute", dissimilarity=DISSIMILARITIES[dissimilarity]
+    )
 
 
 def treeview(X, k, bound):

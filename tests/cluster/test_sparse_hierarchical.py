@@ -148,6 +148,11 @@ def spoiled(where, value):
     return values
 
 
+def test_samples_with_no_gene_in_common_warn():
+    with pytest.warns(gs.GenesparseWarning, match="no gene in common.*row 7"):
+        assert not fit(spoiled(7, np.nan)).dissimilarity_[7].any()
+
+
 @pytest.mark.parametrize(
     ("params", "message"),
     [
@@ -160,7 +165,6 @@ def spoiled(where, value):
         ({"orthogonal_to": np.tri(30)}, "symmetric"),
         ({"orthogonal_to": np.zeros((30, 30))}, "not all zero"),
         ({"values": spoiled((slice(2), 3), [np.inf, np.nan])}, r"infinite values \(column 3\)"),
-        ({"values": spoiled(7, np.nan)}, r"no gene in common.*\(row 7\)"),
         ({"values": spoiled(2, 0.1), "standardize_samples": True}, r"do not vary \(row 2\)"),
     ],
 )

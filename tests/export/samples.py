@@ -46,7 +46,7 @@ def awkward_columns():
 
 
 def awkward():
-    """A 4 × 6 AnnData, the same under every version of anndata and pandas."""
+    """A 4 × 6 AnnData. `version1.h5ad` holds it, so make new cases elsewhere."""
     X = np.arange(24.0).reshape(4, 6)
     X[1, 2] = np.nan
     counts = np.arange(24).reshape(4, 6) % 3

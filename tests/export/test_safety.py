@@ -17,6 +17,23 @@ from anndata import AnnData
 from genesparse._export import _hdf5, export
 
 adata = AnnData(np.ones((100, 1000)), uns={str(i): i for i in range(50)})
+for limit in (100, 5_000, 60_000, 400_000, 820_000):
+    resource.setrlimit(resource.RLIMIT_FSIZE, (limit, resource.RLIM_INFINITY))
+    try:
+        export(adata, sys.argv[1])
+    except OSError as error:
+        print(error)
+resource.setrlimit(resource.RLIMIT_FSIZE, (resource.RLIM_INFINITY,) * 2)
+print(os.listdir(os.path.dirname(sys.argv[1])), flush=True)
+
+def write_then_die(parent, name, value, write=_hdf5.write_elem):
+    write(parent, name, value)
+    if name == "25":
+        parent.file.flush()
+        os.kill(os.getpid(), signal.SIGKILL)
+
+_hdf5.write_elem = write_then_die
+export(adata, sys.argv[1])
 """
 
 
@@ -30,40 +47,13 @@ def earlier(tmp_path):
     assert path.read_bytes() == content
 
 
-def run_writer(code, path):
-    command = [sys.executable, "-c", WRITER + code, str(path)]
-    return subprocess.run(command, capture_output=True, text=True, check=False)
-
-
-@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
-def test_a_killed_write_leaves_the_earlier_file(earlier):
-    code = """
-write = _hdf5.write_elem
-def die(parent, name, value):
-    write(parent, name, value)
-    if name == "25":
-        parent.file.flush()
-        os.kill(os.getpid(), signal.SIGKILL)
-_hdf5.write_elem = die
-export(adata, sys.argv[1])
-"""
-    assert run_writer(code, earlier).returncode == -signal.SIGKILL
-
-
-@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX resource limits")
-def test_a_full_disk_leaves_the_earlier_file_and_no_litter(earlier):
-    code = """
-for limit in (100, 5_000, 60_000, 400_000, 870_000):
-    resource.setrlimit(resource.RLIMIT_FSIZE, (limit, resource.RLIM_INFINITY))
-    try:
-        export(adata, sys.argv[1])
-    except OSError as error:
-        print(error)
-"""
-    result = run_writer(code, earlier)
-    assert (result.returncode, result.stderr) == (0, "")
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and resource limits")
+def test_running_out_of_room_and_being_killed_leave_the_earlier_file(earlier):
+    command = [sys.executable, "-c", WRITER, str(earlier)]
+    result = subprocess.run(command, capture_output=True, text=True, check=False)
+    assert (result.returncode, result.stderr) == (-signal.SIGKILL, "")
     assert result.stdout.count("earlier file of that name is intact") == 5
-    assert list(earlier.parent.iterdir()) == [earlier]
+    assert result.stdout.splitlines()[-1] == "['result.h5ad']"
 
 
 @pytest.mark.parametrize(

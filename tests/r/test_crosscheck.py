@@ -33,7 +33,7 @@ def adata():
 )
 def test_an_exported_result_agrees(sparcl, adata, tmp_path, tool, params, compared):
     adata.layers["sparse"] = sparse.csr_matrix(adata.X[::-1])
-    getattr(gs.tl, tool)(adata, 3, **{"l1_bound": 3.5, **params})
+    getattr(gs.tl, tool)(adata, 3, **{"l1_bound": 2.5, **params})
     gs.export(adata, tmp_path / "x.h5ad")
     stored = gs.read(tmp_path / "x.h5ad")
     verdict = gs.r.crosscheck(stored)
@@ -47,8 +47,8 @@ def test_an_exported_result_agrees(sparcl, adata, tmp_path, tool, params, compar
 @pytest.mark.filterwarnings("ignore:Very few samples")
 def test_a_complementary_tree_with_missing_values_from_a_thread(sparcl, adata):
     adata.X[::3, ::7] = np.nan
-    gs.tl.sparse_hierarchical(adata, 3, l1_bound=3.5, key_added="first")
-    gs.tl.sparse_hierarchical(adata, 2, l1_bound=3.5, key_added="second", orthogonal_to="first")
+    gs.tl.sparse_hierarchical(adata, 3, l1_bound=2.5, key_added="first")
+    gs.tl.sparse_hierarchical(adata, 2, l1_bound=2.5, key_added="second", orthogonal_to="first")
     with ThreadPoolExecutor(2) as pool:
         assert all(pool.map(gs.r.crosscheck, [adata] * 2, ["first", "second"]))
 
@@ -56,7 +56,7 @@ def test_a_complementary_tree_with_missing_values_from_a_thread(sparcl, adata):
 @pytest.mark.parametrize("tool", ["sparse_kmeans", "sparse_minmax", "sparse_hierarchical"])
 @pytest.mark.parametrize("spoil", ["weight", "cluster", "objective"])
 def test_a_wrong_result_differs(sparcl, adata, tool, spoil):
-    getattr(gs.tl, tool)(adata, 3, l1_bound=3.5, key_added="fit")
+    getattr(gs.tl, tool)(adata, 3, l1_bound=2.5, key_added="fit")
     if spoil == "weight":
         adata.var.loc["0", "fit_weight"] += 1e-3
     elif spoil == "cluster":
@@ -77,7 +77,7 @@ def test_sparcls_own_failure_on_small_values_is_explained(sparcl, adata):
 
 
 def test_the_random_stream_of_r_is_left_alone(sparcl, r, adata):
-    gs.tl.sparse_kmeans(adata, 3, l1_bound=3.5)
+    gs.tl.sparse_kmeans(adata, 3, l1_bound=2.5)
     r.call("set.seed", 7)
     before = list(r.interface.globalenv[".Random.seed"])
     gs.r.crosscheck(adata)
@@ -95,7 +95,7 @@ def test_no_counterpart_needs_no_r(adata, tool, params):
 
 
 def test_refusals_come_before_r(adata, monkeypatch):
-    gs.tl.sparse_hierarchical(adata, 3, l1_bound=3.5)
+    gs.tl.sparse_hierarchical(adata, 3, l1_bound=2.5)
     with pytest.raises(ValueError, match="no longer has the samples"):
         gs.r.crosscheck(adata[:20])
     monkeypatch.setattr(gs.settings, "max_memory", 1e-3)

@@ -19,25 +19,33 @@ def error(adata, truth, key=KEY):
 
 
 @pytest.mark.parametrize("missing", [False, True])
-def test_the_bare_call_finds_the_clusters_and_can_be_saved(adata, missing, tmp_path):
+def test_the_bare_call_finds_the_clusters_and_can_be_saved(missing, tmp_path):
+    adata = gs.datasets.simulate(40, 150, 2, n_informative=30, effect=4, rng=0)
     if missing:
         adata.X[::4, ::7] = np.nan
     before = adata.X.copy()
-    gs.tl.sparse_hierarchical(adata, max_iter=100)
+    gs.tl.sparse_hierarchical(adata)
     assert error(adata, adata.obs["label"]) == 0
     np.testing.assert_array_equal(adata.X, before)
     assert np.isfinite(adata.varm[f"{KEY}_centers"]).all()
     assert (adata.obsp[f"{KEY}_dissimilarity"] ** 2).sum() == pytest.approx(1)
     adata.write_h5ad(tmp_path / "x.h5ad")
     entry = ad.read_h5ad(tmp_path / "x.h5ad").uns[KEY]
-    assert entry["linkage"].shape == (44, 4)
+    assert entry["linkage"].shape == (39, 4)
     assert entry["null_objectives"].shape == (10, 10)
     assert entry["params"]["l1_bound"] in entry["tuning"]["l1_bound"].tolist()
 
 
+@pytest.mark.parametrize("kind", ["squared", "absolute"])
+def test_the_silhouette_keeps_genes_for_every_cluster(adata, kind):
+    gs.tl.sparse_hierarchical(adata, 3, rule="silhouette", dissimilarity=kind)
+    assert error(adata, adata.obs["label"]) == 0
+    assert adata.var["informative"][adata.var[f"{KEY}_selected"]].all()
+
+
 def test_a_mask_a_gene_count_and_a_rerun(adata):
     mask = np.arange(150) % 2 == 0
-    gs.tl.sparse_hierarchical(adata, 3, n_genes=12, mask_var=mask, gene_linkage="ward", max_iter=99)
+    gs.tl.sparse_hierarchical(adata, 3, n_genes=12, mask_var=mask, gene_linkage="ward")
     assert adata.var[f"{KEY}_selected"][mask].sum() == adata.var[f"{KEY}_selected"].sum() == 12
     assert len(adata.uns[KEY]["gene_linkage"]) == 11
     gs.tl.sparse_hierarchical(adata, 3, l1_bound=5)
@@ -79,7 +87,7 @@ def test_a_result_without_a_tree_is_refused(adata, tmp_path):
 
 def test_treeview_follows_a_subset_and_keeps_its_columns(adata, tmp_path):
     adata.obs_names = [f"é\t{i}\n" for i in range(45)]
-    gs.tl.sparse_hierarchical(adata, 3, l1_bound=4)
+    gs.tl.sparse_hierarchical(adata, 3, l1_bound=5)
     subset = adata[::-2]
     cdt, atr, gtr = (
         [line.split("\t") for line in path.read_text("utf-8").splitlines()]

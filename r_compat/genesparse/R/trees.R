@@ -4,9 +4,11 @@ add_trees <- function(x) {
     result <- x$uns[[i]]
     if (!is.list(result) || is.data.frame(result)) next
     params <- if (is.list(result[["params"]])) result[["params"]]
-    selected <- x$var[[paste0(names(x$uns)[[i]], "_selected")]]
+    key <- names(x$uns)[[i]]
+    selected <- x$var[[paste0(key, "_selected")]]
+    tree <- as_hclust(result[["linkage"]], x$samples, params[["linkage"]])
     trees <- list(
-      hclust = as_hclust(result[["linkage"]], x$samples, params[["linkage"]]),
+      hclust = current_tree(tree, x$obsp[[paste0(key, "_dissimilarity")]], params[["linkage"]]),
       gene_hclust =
         as_hclust(result[["gene_linkage"]], x$genes[selected], params[["gene_linkage"]])
     )
@@ -14,6 +16,17 @@ add_trees <- function(x) {
     if (length(trees) > 0L) x$uns[[i]][names(trees)] <- trees
   }
   x
+}
+
+# A stored tree does not follow when samples are subset or reordered, but its dissimilarities do.
+current_tree <- function(tree, u, method) {
+  if (!is.matrix(u) || nrow(u) < 2L || is.null(method)) return(tree)
+  if (!is.null(tree)) {
+    of_leaves <- tree$merge[, 2L] < 0L
+    heights <- u[-tree$merge[of_leaves, , drop = FALSE]]
+    if (isTRUE(all.equal(heights, tree$height[of_leaves]))) return(tree)
+  }
+  stats::hclust(stats::as.dist(u), if (method == "ward") "ward.D" else method)
 }
 
 # NULL unless `linkage` is a tree with one leaf for each label.

@@ -1,0 +1,44 @@
+# Run by test_package.py, in the folder of the files that it wrote.
+options(warn = 2)
+paths <- commandArgs(trailingOnly = TRUE)
+for (file in c(list.files(file.path(paths[[1]], "R"), full.names = TRUE), paths[[2]])) source(file)
+
+x <- read_genesparse("awkward.h5ad")
+check_awkward(x$X, x$layers, x$obs, x$var, x$uns, x)
+check_awkward_experiment(as_summarized_experiment(x))
+
+parts <- c("merge", "height", "order", "labels")
+for (file in c("tree.h5", "reordered.h5")) {
+  se <- read_genesparse(file, as = "SummarizedExperiment")
+  result <- S4Vectors::metadata(se)$sparse_hierarchical
+  u <- S4Vectors::metadata(se)$anndata$obsp$sparse_hierarchical_dissimilarity
+  selected <- SummarizedExperiment::rowData(se)$sparse_hierarchical_selected
+  distances <- as.dist(2 * (1 - cor(t(SummarizedExperiment::assay(se)[selected, ]))))
+  stopifnot(
+    identical(dim(se), c(40L, 20L)),
+    identical(names(result$tuning), c("l1_bound", "n_genes", "objective", "gap", "gap_sd")),
+    identical(result$tuning$l1_bound, c(2.5, 3)),
+    inherits(result$hclust, "hclust"),
+    all.equal(result$hclust[parts], hclust(as.dist(u), "ward.D")[parts]),
+    all.equal(result$gene_hclust[parts], hclust(distances, "complete")[parts]),
+    sum(table(cutree(result$hclust, 2), se$sparse_hierarchical) > 0) == 2
+  )
+}
+
+refusal <- function(file) tryCatch(read_genesparse(file), error = conditionMessage)
+stopifnot(
+  grepl("format version 2.*Upgrade", refusal("newer.h5")),
+  grepl("not a whole genesparse export", c(refusal("cut.h5"), refusal("other.h5"))),
+  grepl("There is no file", refusal("absent.h5"))
+)
+
+# Plain readers, with no help from the package.
+dumped <- rhdf5::h5dump("awkward.h5ad")
+stopifnot(dumped$uns$seed == 2^40, identical(dim(dumped$X), c(6L, 4L)))
+file <- hdf5r::H5File$new("awkward.h5ad", "r")
+listing <- file$ls(recursive = TRUE)
+arrays <- listing$name[listing$obj_type == "H5I_DATASET"]
+values <- sapply(arrays, function(name) file[[name]]$read(), simplify = FALSE)
+stopifnot(values[["uns/seed"]] == 2^40, identical(values[["obs/_index"]][[1]], "1-A"))
+
+cat("all read\n")

@@ -1,0 +1,35 @@
+"""The R package, on files that this environment's anndata has just written."""
+
+import os
+import shutil
+from pathlib import Path
+
+import h5py
+import numpy as np
+
+import genesparse as gs
+from tests.export.samples import awkward
+
+HERE = Path(__file__).parent
+PACKAGE = HERE.parents[1] / "r_compat" / "genesparse"
+
+
+def test_r_reads_exports(run_r, tmp_path):
+    gs.export(awkward(), tmp_path / "awkward.h5ad")
+
+    adata = gs.datasets.simulate(20, 40, 2, n_informative=12, effect=4)
+    search = {"l1_bound": [2.5, 3], "n_permutations": 2}
+    gs.tl.sparse_hierarchical(adata, 2, linkage="ward", gene_linkage="complete", **search)
+    gs.export(adata, tmp_path / "tree.h5")
+    gs.export(adata[np.roll(np.arange(20), 1)], tmp_path / "reordered.h5")
+
+    shutil.copy(tmp_path / "tree.h5", tmp_path / "newer.h5")
+    with h5py.File(tmp_path / "newer.h5", "r+") as file:
+        file["uns/genesparse/format_version"][()] = 2
+    (tmp_path / "cut.h5").write_bytes((tmp_path / "tree.h5").read_bytes()[:5000])
+    with h5py.File(tmp_path / "other.h5", "w") as file:
+        file["X"] = np.eye(2)
+
+    # The C locale is the harder one for names that are not ASCII.
+    command = ("Rscript", HERE / "exports.R", PACKAGE, HERE / "awkward.R")
+    assert "all read" in run_r(*command, cwd=tmp_path, env=os.environ | {"LC_ALL": "C"})
