@@ -1,0 +1,92 @@
+"""From flags to data and to calls of the tools."""
+
+import inspect
+from argparse import Namespace
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+
+from anndata import AnnData
+
+from .. import tl
+from .._io import read
+from .._messages import info, listing
+from ..cluster._baseline import METHODS as BASELINES
+from ..datasets import simulate
+from ..pp import prepare
+from ._console import Exit, Failure
+from ._flags import METHODS, PREPARING, READING, TUNING, given, spelled
+
+EXPORT = "result.h5ad"
+
+
+def export_at(path: Path) -> Path:
+    """`path`, or the export in it if it is a folder that `run` wrote."""
+    return path / EXPORT if (path / EXPORT).is_file() else path
+
+
+def check_input(args: Namespace) -> None:
+    """Refuse flags about the input that contradict each other."""
+    if args.demo == (args.file is not None):
+        raise Failure("Give either FILE or --demo.", Exit.USAGE)
+    if args.demo:
+        refuse(given(args, ["obs", *READING]), "--demo")
+    if args.no_prepare:
+        refuse(given(args, PREPARING), "--no-prepare")
+
+
+def refuse(parameters: dict, what: str) -> None:
+    """Fail if there are any `parameters`, which do not apply to `what`."""
+    if parameters:
+        verb = "does" if len(parameters) == 1 else "do"
+        words = listing(map(spelled, parameters))
+        raise Failure(f"{words} {verb} not apply to {what}.", Exit.USAGE)
+
+
+def read_input(args: Namespace) -> AnnData:
+    """The file as read, or the demonstration's data."""
+    if args.file is not None:
+        return read(export_at(args.file), obs=args.obs, **given(args, READING))
+    adata = simulate(60, 2000, 3, n_informative=45, effect=2.5, proportions=(5, 4, 3))
+    info(f"Simulated {adata.n_obs} samples × {adata.n_vars:,} genes, with 3 planted subtypes.")
+    return adata
+
+
+def prepare_input(adata: AnnData, args: Namespace) -> None:
+    """Prepare the values, unless asked not to."""
+    if not args.no_prepare:
+        prepare(adata, **given(args, PREPARING))
+
+
+def plan(methods: Sequence[str], args: Namespace) -> Sequence[Callable[[AnnData], object]]:
+    """A call for each method, with the flags that it has. A flag that none has is an error."""
+    options, calls = given(args, ["n_clusters", "rng", *TUNING]), []
+    unused = dict(options)
+    for method in methods:
+        tool = _tool(method, args.no_prepare)
+        own = options.keys() & _parameters(method, tool)
+        unused = {word: value for word, value in unused.items() if word not in own}
+        calls.append(partial(tool, **{word: options[word] for word in own}))
+    refuse(unused, f"the method {listing(methods, 20)}")
+    return calls
+
+
+def _tool(method: str, as_given: bool) -> Callable[..., object]:
+    if method == "subtype" and as_given:  # It would prepare a copy of its own.
+        return partial(tl.subtype, scale="logged")
+    if method in METHODS:
+        return getattr(tl, method)
+    if method in BASELINES:
+        return partial(tl.baseline, method=method, key_added=method)
+    raise Failure(
+        f"There is no method {method!r}. Choose from: {', '.join(METHODS)}; or a baseline: "
+        f"{', '.join(BASELINES)}.",
+        Exit.USAGE,
+    )
+
+
+def _parameters(method: str, tool: Callable[..., object]) -> set[str]:
+    parameters = set(inspect.signature(tool).parameters)
+    if method in BASELINES:  # They share one signature, of which each reads a part.
+        parameters -= {"dissimilarity"}.union(*BASELINES.values()) - set(BASELINES[method])
+    return parameters

@@ -1,0 +1,165 @@
+"""What the command line says, and how it ends."""
+
+import logging
+import os
+import re
+import signal
+import sys
+import threading
+import warnings
+from argparse import Namespace
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from enum import IntEnum
+from typing import Any, TextIO
+
+from .._messages import GenesparseWarning
+from .._settings import settings
+
+
+class Exit(IntEnum):
+    """Exit codes. Scripts depend on these numbers."""
+
+    OK = 0
+    INPUT = 1
+    USAGE = 2
+    EXISTS = 3
+    DISAGREES = 4
+    UNCHECKED = 5
+    BUG = 70
+    INTERRUPTED = 130
+
+
+class Failure(Exception):
+    """An error with its exit code."""
+
+    def __init__(self, message: str, code: Exit) -> None:
+        super().__init__(message)
+        self.code = code
+
+    @classmethod
+    def of(cls, error: Exception) -> "Failure":
+        """Tell the user's errors, which the library words itself, from our own."""
+        if isinstance(error, Failure):
+            return error
+        if isinstance(error, OSError) and error.strerror:
+            where = "" if error.filename is None else f"{error.filename}: "
+            return cls(f"{where}{error.strerror}", Exit.INPUT)
+        if isinstance(error, ValueError | OSError | MemoryError | ImportError):
+            return cls(str(error) or "There is not enough memory.", Exit.INPUT)
+        return cls(
+            f"Unexpected {type(error).__name__}: {error}. This is probably a fault in genesparse; "
+            "--debug shows where.",
+            Exit.BUG,
+        )
+
+
+def say(text: str = "", stream: TextIO | None = None) -> None:
+    """Print `text` in any terminal's encoding, without the control codes that a name may hold."""
+    stream = stream or sys.stdout
+    encoding = stream.encoding or "utf-8"
+    text = re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text)
+    if "×".encode(encoding, "ignore") == b"":
+        text = text.replace("×", "x")
+    try:
+        print(text.encode(encoding, "replace").decode(encoding), file=stream, flush=True)
+    except BrokenPipeError:  # As with `| head`: nobody reads on, but the files are still wanted.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+@contextmanager
+def on_interrupt(handler: Callable[..., Any]) -> Iterator[None]:
+    """Let `handler` answer Ctrl-C for a while, unless the caller has chosen to ignore it."""
+    main = threading.current_thread() is threading.main_thread()
+    if not main or signal.getsignal(signal.SIGINT) in (signal.SIG_IGN, None):
+        yield
+        return
+    before = signal.signal(signal.SIGINT, handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)
+
+
+def _stop_at_once(*_: Any) -> None:
+    # A KeyboardInterrupt would wait for worker threads, and numba's compiler can swallow one.
+    os.write(2, b"\ngenesparse: interrupted\n" if os.isatty(2) else b"genesparse: interrupted\n")
+    os._exit(Exit.INTERRUPTED)
+
+
+_CALLS = {
+    r"Run `gs\.pp\.prepare\(adata\)` first": "Leave out --no-prepare",
+    r"with `gs\.pp\.impute\(adata\)`": "by leaving out --no-prepare",
+    r"Run a tool such as `gs\.tl\.subtype`": "Give the result.h5ad that `genesparse run` wrote",
+    r"`gs\.settings\.max_memory`": "--max-memory",
+    r"`gs\.read`": "`genesparse run`",
+}
+
+
+class Session(logging.Handler):
+    """Shows the library's log and warnings in the command line's words, and keeps the warnings."""
+
+    def __init__(self, args: Namespace) -> None:
+        super().__init__()
+        self.args = args
+        self.warnings: list[str] = []
+        # `subtype` and `stability` each look again at values that were prepared a moment ago.
+        self._logged = {"The values are already prepared."}
+
+    def reword(self, message: str) -> str:
+        """`message` on one line, with flags in place of Python's parameters."""
+
+        def flag(found: re.Match[str]) -> str:
+            name, value = found["name"], (found["value"] or "").strip("\"'")
+            if name not in vars(self.args):
+                return found[0]
+            word = name.replace("_", "-")
+            special = {"": f"--{word}", "True": f"--{word}", "False": f"--no-{word}"}
+            return special.get(value, f"--{word} {value.strip('[]')}".strip())
+
+        for call, words in _CALLS.items():
+            message = re.sub(call, words, message)
+        message = re.sub(r"`(?P<name>\w+)(?:=(?P<value>[^`]+))?`", flag, message)
+        return " ".join(message.split())
+
+    def emit(self, record: logging.LogRecord) -> None:
+        message = record.getMessage().split("; added obs[")[0]
+        if message in self._logged:
+            return
+        self._logged.add(message)
+        for line in message.splitlines():
+            say(("  " if line.startswith(" ") else "") + self.reword(line))
+
+    def _show_warning(self, message: Warning | str, category: type[Warning], *_: Any) -> None:
+        ours = issubclass(category, GenesparseWarning) or category.__name__ == "ConvergenceWarning"
+        if ours and str(message) not in self.warnings:
+            self.warnings.append(str(message))
+        elif not self.args.debug:
+            return
+        say(f"genesparse: warning: {self.reword(str(message))}", sys.stderr)
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        """Set the process up for one command, and put it back afterwards."""
+        args, logger = self.args, logging.getLogger("genesparse")
+        wanted = {
+            "verbosity": "warning",
+            "progress": sys.stderr.isatty() and not args.quiet,
+            "n_jobs": getattr(args, "n_jobs", None) or settings.n_jobs,
+            "max_memory": getattr(args, "max_memory", None) or settings.max_memory,
+        }
+        before, level = {name: getattr(settings, name) for name in wanted}, logger.level
+        try:
+            for name, value in wanted.items():
+                setattr(settings, name, value)
+            logger.addHandler(self)
+            logger.setLevel(logging.WARNING if args.quiet else logging.INFO)
+            with warnings.catch_warnings(), on_interrupt(_stop_at_once):
+                warnings.simplefilter("always")
+                warnings.showwarning = self._show_warning  # type: ignore[assignment]
+                yield
+        finally:
+            logger.removeHandler(self)
+            logger.setLevel(level)
+            for name, value in before.items():
+                setattr(settings, name, value)

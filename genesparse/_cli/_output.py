@@ -1,0 +1,67 @@
+"""Writing results: never over earlier ones unasked, and all of them or none."""
+
+import os
+import signal
+from argparse import Namespace
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from .._messages import listing
+from ._console import Exit, Failure, on_interrupt
+
+_INPUTS = ("file", "obs", "reference")
+
+
+class Output:
+    """The files that a command will write into `folder`. Making one checks that it may."""
+
+    def __init__(self, folder: Path, names: Sequence[str], args: Namespace) -> None:
+        self.folder, self._names, self._args = folder, names, args
+        self._check()
+
+    @classmethod
+    def of_file(cls, args: Namespace, endings: Sequence[str]) -> "Output":
+        """The one file that `--out` names."""
+        if args.out.suffix.lower() not in endings:
+            raise Failure(
+                f"--out must name a file that ends in {' or '.join(endings)}.", Exit.USAGE
+            )
+        return cls(args.out.parent, [args.out.name], args)
+
+    def _check(self) -> None:
+        nearest = next(
+            path for path in (self.folder, *self.folder.parents) if os.path.lexists(path)
+        )
+        if not nearest.is_dir():
+            raise Failure(f"{nearest} is not a folder. Give another --out.", Exit.INPUT)
+        if not os.access(nearest, os.W_OK | os.X_OK):
+            raise Failure(f"{nearest} cannot be written to. Give another --out.", Exit.INPUT)
+        present = [path for name in self._names if os.path.lexists(path := self.folder / name)]
+        inputs = [given for name in _INPUTS if (given := getattr(self._args, name, None))]
+        for path in filter(Path.exists, present):
+            if path.is_dir():
+                raise Failure(f"{path} is a folder. Give another --out.", Exit.EXISTS)
+            if any(source.exists() and path.samefile(source) for source in inputs):
+                raise Failure(f"{path} is also an input. Give another --out.", Exit.EXISTS)
+        if present and not self._args.overwrite:
+            raise Failure(
+                f"There are earlier results ({listing(present, 2)}). Give another --out, or "
+                "--overwrite to replace them.",
+                Exit.EXISTS,
+            )
+
+    @contextmanager
+    def staged(self) -> Iterator[Path]:
+        """A folder to write the files in. They take their places once all are whole."""
+        self.folder.mkdir(parents=True, exist_ok=True)
+        with (
+            on_interrupt(signal.default_int_handler),
+            TemporaryDirectory(prefix=".genesparse-", dir=self.folder) as name,
+        ):
+            yield Path(name)
+            self._check()  # Another run may have finished in the meantime.
+            with on_interrupt(signal.SIG_IGN):  # type: ignore[arg-type]
+                for file in self._names:
+                    Path(name, file).replace(self.folder / file)

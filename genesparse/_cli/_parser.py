@@ -1,0 +1,220 @@
+"""The commands, their flags and their help."""
+
+import sys
+from argparse import ArgumentParser, ArgumentTypeError, RawDescriptionHelpFormatter
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
+from textwrap import dedent, fill
+from typing import Any, NoReturn
+
+from .._version import __version__
+from . import _flags as flags
+from ._console import Exit, say
+
+_EPILOG = """\
+examples:
+  genesparse run --demo --out results
+  genesparse run counts.tsv --obs samples.csv --out results
+  genesparse run --help
+
+exit codes:
+  0 done    1 unusable input    2 wrong usage    3 would overwrite results
+  4 sparcl disagrees    5 could not be checked    70 a fault    130 interrupted"""
+
+
+class _Parser(ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        layout = partial(RawDescriptionHelpFormatter, max_help_position=28)
+        # An abbreviation that works today would stop working when a flag is added.
+        super().__init__(formatter_class=layout, allow_abbrev=False, **options)
+
+    def error(self, message: str) -> NoReturn:
+        say(f"genesparse: error: {message}. See `{self.prog} --help`.", sys.stderr)
+        self.exit(Exit.USAGE)
+
+
+def _path(text: str) -> Path:
+    if "://" in text:
+        raise ArgumentTypeError(f"{text} is an address. Download the file, and give its path")
+    return Path(text).expanduser()
+
+
+def make_parser() -> ArgumentParser:
+    """The parser for all commands."""
+    parser = _Parser(
+        prog="genesparse",
+        description="Find subtypes of samples in a gene expression matrix, and the few genes that\n"
+        "define them.",
+        epilog=_EPILOG,
+    )
+    parser.add_argument("--version", action="version", version=f"genesparse {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", title="commands")
+    for add in (_add_run, _add_compare, _add_predict, _add_crosscheck, _add_datasets):
+        group = add(commands).add_argument_group("messages")
+        group.add_argument("-q", "--quiet", action="store_true", help="show no log or progress")
+        group.add_argument("--debug", action="store_true", help="show the traceback of an error")
+    return parser
+
+
+def _command(commands: Any, usage: str, summary: str, more: str, examples: str) -> ArgumentParser:
+    lines = dedent(examples).strip().splitlines()
+    return commands.add_parser(
+        usage.split()[0],
+        prog=f"genesparse {usage.split()[0]}",
+        usage=f"genesparse {usage} [options]",
+        help=summary,
+        description=fill(f"{summary[0].upper()}{summary[1:]}. {more}", 79)
+        + "\n\nexamples:"
+        + "".join(f"\n  genesparse {line}" for line in lines),
+    )
+
+
+def _add_flags(group: Any, table: Mapping[str, Mapping[str, Any]]) -> None:
+    for parameter, options in table.items():
+        group.add_argument(flags.spelled(parameter), **options)
+
+
+def _add_output(parser: ArgumentParser, metavar: str, default: str | None, help: str) -> None:
+    parser.add_argument("-o", "--out", type=_path, metavar=metavar, default=default, help=help)
+    parser.add_argument("--overwrite", action="store_true", help="replace earlier results")
+
+
+def _add_reading(parser: ArgumentParser) -> None:
+    parser.add_argument("--obs", type=_path, metavar="FILE", help="a sample sheet or CLS file")
+    _add_flags(parser.add_argument_group("reading (only where a file is ambiguous)"), flags.READING)
+
+
+def _add_clustering(parser: ArgumentParser) -> None:
+    """What `run` and `compare` share."""
+    parser.add_argument("file", nargs="?", type=_path, metavar="FILE", help="a file or folder")
+    parser.add_argument("--demo", action="store_true", help="use built-in simulated data")
+    parser.add_argument("-k", "--n-clusters", **flags.N_CLUSTERS)
+    parser.add_argument("--rng", "--seed", type=int, metavar="SEED", help="the seed (0)")
+    parser.add_argument("--n-jobs", type=int, metavar="N", help="threads (all)")
+    parser.add_argument("--max-memory", type=float, metavar="GB", help="(half of the machine's)")
+    _add_reading(parser)
+    group = parser.add_argument_group("preparing (normalise, log and impute, as the values need)")
+    group.add_argument("--no-prepare", action="store_true", help="cluster the values as they are")
+    _add_flags(group, flags.PREPARING)
+    _add_flags(parser.add_argument_group("parameters of some methods"), flags.TUNING)
+
+
+def _add_run(commands: Any) -> ArgumentParser:
+    parser = _command(
+        commands,
+        "run FILE",
+        "find subtypes and their genes, and write a report",
+        "It writes report.html, clusters.csv, genes.csv, both tables in tables.xlsx, and "
+        "result.h5ad for Python and R.",
+        """
+        run --demo --out results
+        run counts.tsv --obs samples.csv --out results
+        run data.gct --n-clusters 2-6 --n-genes 50 --out results
+        run data.txt --n-clusters 2 --method sparse_minmax --l1-bound 5.69
+        """,
+    )
+    _add_output(parser, "DIR", "results", "the folder for the results (results)")
+    parser.add_argument(
+        "-m",
+        "--method",
+        type=flags.name,
+        default="subtype",
+        metavar="NAME",
+        help=f"{', '.join(flags.METHODS)}, or a baseline such as kmeans (subtype)",
+    )
+    _add_clustering(parser)
+    group = parser.add_argument_group("stability and report")
+    either = group.add_mutually_exclusive_group()
+    either.add_argument("--no-stability", action="store_true", help="do not resample")
+    either.add_argument("--n-resamples", type=flags.positive, metavar="N", help="resamples (50)")
+    group.add_argument("--gene-symbols", metavar="COLUMN", help="the column with genes' names")
+    return parser
+
+
+def _add_compare(commands: Any) -> ArgumentParser:
+    parser = _command(
+        commands,
+        "compare FILE",
+        "run several methods, and score them in one table",
+        "If FILE is an export, its stored results are compared unless --methods is given. A "
+        "parameter goes to each method that has it.",
+        """
+        compare --demo --n-clusters 3 --truth label
+        compare data.gct -k 2 --obs data.cls --truth class --out comparison
+        compare counts.tsv -k 3 --methods sparse_kmeans,if_pca,kmeans
+        """,
+    )
+    _add_output(parser, "DIR", None, "also write the table, the clusters and an export there")
+    parser.add_argument(
+        "-m",
+        "--methods",
+        type=lambda text: [flags.name(word) for word in flags.names(text)],
+        metavar="NAME,...",
+        help="any that `run` takes (subtype,sparse_kmeans,sparse_minmax,if_pca,kmeans)",
+    )
+    parser.add_argument("--truth", metavar="COLUMN", help="the sample annotation to score against")
+    _add_clustering(parser)
+    return parser
+
+
+def _add_predict(commands: Any) -> ArgumentParser:
+    parser = _command(
+        commands,
+        "predict FILE --reference EXPORT",
+        "assign new samples to the clusters of an earlier run",
+        "Give them unprepared, on the scale that the reference was read on.",
+        """
+        predict new.tsv --reference results --out predictions.csv
+        predict new.gct --reference results/result.h5ad --key sparse_kmeans
+        """,
+    )
+    parser.add_argument("file", type=_path, metavar="FILE", help="the new samples")
+    parser.add_argument(
+        "-r",
+        "--reference",
+        type=_path,
+        required=True,
+        metavar="EXPORT",
+        help="an export, or the folder that `run` wrote",
+    )
+    parser.add_argument("--key", help="the result in it (the latest)")
+    _add_output(parser, "FILE", "predictions.csv", "a .csv, .tsv or .xlsx (predictions.csv)")
+    _add_reading(parser)
+    return parser
+
+
+def _add_crosscheck(commands: Any) -> ArgumentParser:
+    parser = _command(
+        commands,
+        "crosscheck FILE",
+        "rerun a stored result in R's sparcl, and compare",
+        "It needs R, sparcl and rpy2. The exit code is 0 if they agree, 4 if not, and 5 if R is "
+        "not at hand or sparcl has no such method.",
+        """
+        run data.tsv --method sparse_kmeans --out results
+        crosscheck results/result.h5ad
+        """,
+    )
+    parser.add_argument(
+        "file", type=_path, metavar="FILE", help="an export, or the folder that `run` wrote"
+    )
+    parser.add_argument("--key", help="the result in it (the latest)")
+    return parser
+
+
+def _add_datasets(commands: Any) -> ArgumentParser:
+    parser = _command(
+        commands,
+        "datasets [NAME]",
+        "list the public data sets, describe one, or save it",
+        "Only --out downloads anything.",
+        """
+        datasets
+        datasets leukemia
+        datasets leukemia --out leukemia.h5ad
+        """,
+    )
+    parser.add_argument("dataset", nargs="?", metavar="NAME", help="one of those listed")
+    _add_output(parser, "FILE", None, "save it as this .h5ad file")
+    return parser

@@ -1,0 +1,70 @@
+"""`genesparse run`."""
+
+from argparse import Namespace
+from textwrap import fill
+
+from anndata import AnnData
+
+from .. import tl
+from .._export import export
+from .._messages import warn
+from ..pl import report
+from ..pl._report._finding import Finding, find
+from ..pl._report._tables import gene_table, sample_table
+from ..pl._result import Result, symbol_column
+from ._clustering import EXPORT, check_input, plan, prepare_input, read_input
+from ._console import Exit, Session, say
+from ._flags import given
+from ._output import Output
+from ._tables import write_csv, write_workbook
+
+_FILES = ("report.html", "clusters.csv", "genes.csv", "tables.xlsx", EXPORT)
+
+
+def execute(args: Namespace, session: Session) -> Exit:
+    check_input(args)
+    [cluster] = plan([args.method], args)
+    output = Output(args.out, _FILES, args)
+    adata = read_input(args)
+    symbols = symbol_column(adata, args.gene_symbols)
+    prepare_input(adata, args)
+    cluster(adata)
+    if not args.no_stability and adata.obs[args.method].nunique() > 1:
+        _resample(adata, args)
+
+    result = Result(adata, args.method)
+    tables = {"clusters": sample_table(result), "genes": gene_table(result, symbols)}
+    with output.staged() as folder:
+        report(
+            adata,
+            folder / "report.html",
+            args.method,
+            title="Simulated data" if args.demo else args.file.resolve().name,
+            gene_symbols=symbols,
+            warnings=session.warnings,
+        )
+        for name, table in tables.items():
+            write_csv(table, folder / f"{name}.csv")
+        write_workbook(tables, folder / "tables.xlsx")
+        export(adata, folder / EXPORT)
+    _summarise(find(result, symbols))
+    say(f"\nOpen {args.out / _FILES[0]}. Beside it: {', '.join(_FILES[1:])}.")
+    return Exit.OK
+
+
+def _resample(adata: AnnData, args: Namespace) -> None:
+    try:
+        tl.stability(adata, args.method, **given(args, ["n_resamples", "rng"]))
+    except (ValueError, MemoryError) as error:  # The clusters are worth having without it.
+        warn(f"Stability could not be measured. {error}")
+
+
+def _summarise(finding: Finding) -> None:
+    say(f"\n{finding.headline}\n{fill(' '.join(finding.sentences), 100)}")
+    if len(finding.clusters) > 1:
+        for cluster in finding.clusters:
+            marks = [
+                f"{way} {genes}" for way in ("high", "low") if (genes := getattr(cluster, way))
+            ]
+            facts = "; ".join([f"n = {cluster.size:,}", *marks])
+            say(f"  cluster {cluster.name}: {facts}")

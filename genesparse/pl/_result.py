@@ -1,0 +1,100 @@
+"""One stored result, as the plots and the report read it."""
+
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from anndata import AnnData
+
+from .. import get
+from .._matrix import Matrix, as_matrix, is_dask
+from .._matrix.matrix import take_genes
+from .._messages import UnknownName, listing
+from .._results import resolve_key
+from .._typing import Array
+from ..pp._record import KEY as PREPARED
+from ..tl._input import get_values
+from ..tl._prepared import fitted_values
+from ._colors import CLUSTERS, category_colors
+
+_SYMBOLS = ("symbol", "gene symbol", "gene symbols", "hugo symbol", "gene name", "identifier")
+
+
+class Result:
+    """The result `key` of `adata`. Its clusters may since have been renamed or left out."""
+
+    def __init__(self, adata: AnnData, key: str | None) -> None:
+        if not isinstance(adata, AnnData):
+            raise TypeError(f"Expected an AnnData that holds a result, not {type(adata).__name__}.")
+        self.adata, self.key = adata, resolve_key(adata, key)
+        self.entry = adata.uns[self.key]
+        self._clusters = pd.Categorical(adata.obs[self.key])
+        if self._clusters.isna().any():
+            raise ValueError(
+                f"Some samples have no cluster in `obs[{self.key!r}]`. Leave them out, or assign "
+                "them with `gs.tl.predict`."
+            )
+        self._present, self.labels = np.unique(self._clusters.codes, return_inverse=True)
+        self.names = [str(name) for name in self._clusters.categories[self._present]]
+        self.sizes = np.bincount(self.labels)
+        self.weights = adata.var[f"{self.key}_weight"].to_numpy()
+
+    @cached_property
+    def colors(self) -> list[str]:
+        colors = category_colors(self.adata, self.key, len(self._clusters.categories), CLUSTERS)
+        return [colors[k] for k in self._present]
+
+    @cached_property
+    def genes(self) -> pd.DataFrame:
+        """`gs.get.genes` by position in `var`, with each gene's cluster also as a `code`."""
+        table = get._gene_table(self.adata, self.key)
+        codes = pd.Index(self.names).get_indexer(table["cluster"].astype(str))
+        return table.assign(code=np.maximum(codes, 0))
+
+    def require_genes(self) -> pd.DataFrame:
+        """`genes`, for a plot that has nothing to show without any."""
+        if self.genes.empty:
+            raise ValueError(
+                f"The result {self.key!r} has no selected genes here. If it found no clusters, "
+                "give `n_clusters` to split the samples all the same."
+            )
+        return self.genes
+
+    def gene_names(self, symbols: str | None) -> Array:
+        """Every gene's name in the column `symbols`, or its own where that has none."""
+        names = np.array(self.adata.var_names, dtype=object)
+        if symbols is not None:
+            column = self.adata.var[symbol_column(self.adata, symbols)].astype(object)
+            known = (column.notna() & (column != "")).to_numpy()
+            names[known] = [str(name) for name in column[known]]
+        return names
+
+    def weighted_genes(self) -> tuple[Matrix, Array]:
+        """The selected genes with gaps filled, and the factors of their squared differences."""
+        genes = np.sort(self.require_genes().index.to_numpy())
+        factors = np.asarray(self.adata.var.get(f"{self.key}_distance_weight", self.weights))[genes]
+        if PREPARED not in self.entry:  # The values can be used as stored, and may stay sparse.
+            X = take_genes(get_values(self.adata, self.entry["params"].get("layer")), genes)
+            matrix = as_matrix(X.compute() if is_dask(X) else X)
+            if np.isfinite(matrix.mean).all():
+                return matrix, factors
+        values = np.ma.masked_invalid(fitted_values(self.adata, self.key, genes))
+        return as_matrix((values - values.mean(axis=0)).filled(0)), factors
+
+    def sample_order(self) -> Array:
+        """Samples by cluster, and within one by falling confidence, if that is known."""
+        confidence = self.adata.obs.get(f"{self.key}_confidence", np.zeros(len(self.labels)))
+        return np.lexsort((-np.asarray(confidence), self.labels))
+
+
+def symbol_column(adata: AnnData, symbols: str | None) -> str | None:
+    """`symbols`, checked. For `None`, a column of `var` with a usual name for gene symbols."""
+    if symbols is None:
+        usual = (name for name in adata.var if str(name).lower().replace("_", " ") in _SYMBOLS)
+        return next((n for n in usual if (adata.var[n].astype(str) != adata.var_names).any()), None)
+    if symbols not in adata.var:
+        raise UnknownName(
+            f"`gene_symbols` names the column {symbols!r}, which the genes do not have. "
+            f"Choose from: {listing(adata.var.columns, 20) or 'none'}."
+        )
+    return symbols
