@@ -1,0 +1,1 @@
+"""Rebuild the papers' tables, with each published figure beside ours."""
