@@ -262,6 +262,8 @@ class Baseline(GeneClusterer):
             varm={name: values for name, values in by_gene.items() if values is not None},
             embedding=self.embedding_,
         )
+        if self.standardize or self.method == "specgem":
+            extras.var["distance_weight"] = self._scale**2
         if self.medoids_ is not None:
             extras.obs["medoid"] = np.isin(np.arange(len(self.labels_)), self.medoids_)
         if self.radius is None and self.radius_ is not None:

@@ -16,7 +16,7 @@ from .._messages import warn
 from .._tuning.driver import run_tasks
 from .._typing import Array, Seed
 from ._base import Extras, order_by_size
-from ._lloyd import gene_scale, kmeans_runs
+from ._lloyd import gene_scale, kmeans_runs, lloyd
 from ._partition import Partition
 from ._reweighting import Dispersions, ReweightingClusterer
 
@@ -53,11 +53,19 @@ class _Run:
         w = self.weights(D, penalty)
         return w**self.beta + penalty / self.p**2 * w
 
+    def distances(self, penalty: float, labels: Array) -> Array:
+        """One round: the centres and weights of `labels`, and the distances that they give."""
+        state = self.dispersions
+        weights = state.distance_weights(self.factors(state.of(labels), penalty))
+        centres, kept = state.moments.shifted_centres(), np.flatnonzero(weights)
+        if 8 * len(kept) > len(weights):
+            return state.matrix.distances(centres, weights)
+        return state.matrix.subset(kept).distances(centres[:, kept], weights[kept])
+
     def fit(self, penalty: float) -> _Fit:
         partition = Partition(self.start)
         if penalty < self.limits[1]:
-            factors = partial(self.factors, penalty=penalty)
-            partition = self.dispersions.alternate(self.start, factors, self.max_iter)
+            partition = lloyd(self.start, partial(self.distances, penalty), self.max_iter)
         D = self.dispersions.of(partition.labels)
         return _Fit(partition, D, self.weights(D, penalty))
 
@@ -193,6 +201,11 @@ class LassoWeightedKMeans(ReweightingClusterer):
             run_tasks(tasks, matrix, rng=seed, n_jobs=self.n_jobs, label="Paths") if tasks else []
         )
         return np.repeat([first, *others], list(counts.values()), axis=0)
+
+    def _why_not_converged(self) -> str:
+        if self.n_iter_ < self.max_iter:
+            return "some samples go back and forth between clusters. Try another `beta`."
+        return super()._why_not_converged()
 
     def _extras(self) -> Extras:
         extras = super()._extras()

@@ -1,14 +1,12 @@
 """What W-k-means and LW-k-means share: gene weights that follow from the dispersions `D_j`."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from .._checks import check_number, check_whole
 from .._matrix import ClusterMoments, Matrix
 from .._typing import Array
 from ._base import Extras, GeneClusterer
-from ._lloyd import gene_scale, lloyd
+from ._lloyd import gene_scale
 from ._partition import Partition
 
 # A gene that is constant within every cluster would get infinite weight.
@@ -16,7 +14,7 @@ _LEAST_SHARE = 1e-8
 
 
 class Dispersions:
-    """`D_j = Σ_k W_kj` for the genes that vary, and Lloyd's rounds with weights made from it."""
+    """`D_j = Σ_k W_kj` for the genes that vary, as given or standardised."""
 
     def __init__(self, matrix: Matrix, n_clusters: int, standardize: bool) -> None:
         self.matrix, self.moments = matrix, ClusterMoments(matrix, n_clusters)
@@ -37,20 +35,6 @@ class Dispersions:
     def distance_weights(self, factors: Array) -> Array:
         """The weights on the stored genes that `factors` are on the method's scale."""
         return self.on_all_genes(factors * self._unit)
-
-    def alternate(
-        self, labels: Array, factors: Callable[[Array], Array], max_iter: int
-    ) -> Partition:
-        """Repeat: centres; weights; assign with each squared difference times `factors(D)`."""
-
-        def distances(labels: Array) -> Array:
-            weights = self.distance_weights(factors(self.of(labels)))
-            centres, kept = self.moments.shifted_centres(), np.flatnonzero(weights)
-            if 8 * len(kept) > len(weights):
-                return self.matrix.distances(centres, weights)
-            return self.matrix.subset(kept).distances(centres[:, kept], weights[kept])
-
-        return lloyd(labels, distances, max_iter)
 
 
 class ReweightingClusterer(GeneClusterer):
@@ -80,11 +64,6 @@ class ReweightingClusterer(GeneClusterer):
 
     def _distances(self, matrix: Matrix) -> Array:
         return matrix.distances(self.cluster_centers_ - matrix.shift, self.distance_weights_)
-
-    def _why_not_converged(self) -> str:
-        if self.n_iter_ < self.max_iter:
-            return "some samples go back and forth between clusters. Try another `beta`."
-        return super()._why_not_converged()
 
     def _extras(self) -> Extras:
         return Extras(var={"distance_weight": self.distance_weights_})

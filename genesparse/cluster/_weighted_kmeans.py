@@ -1,12 +1,11 @@
 """W-k-means (Huang, Ng, Rong and Li 2005)."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from .._docs import shared_docs
-from .._matrix import Matrix
+from .._matrix import Matrix, Space
 from .._typing import Array, Seed
+from ._kmeans import KMeansStep
 from ._lloyd import gene_scale, kmeans_runs
 from ._partition import Partition, distinct, ranked
 from ._reweighting import Dispersions, ReweightingClusterer
@@ -66,18 +65,27 @@ class WeightedKMeans(ReweightingClusterer):
     def _factors(self, D: Array) -> Array:
         return self._weights(D) ** self.beta
 
+    def _alternate(
+        self, dispersions: Dispersions, partition: Partition, rng: np.random.Generator
+    ) -> Partition:
+        """Weights, then k-means under them. Lloyd's rounds alone would hardly leave the start."""
+        rounds, settled = 0, False
+        while rounds < self.max_iter and not settled:
+            before = partition.labels
+            weights = dispersions.distance_weights(self._factors(dispersions.of(before)))
+            space = Space(dispersions.moments, weights / weights.max())
+            partition = KMeansStep().refine(space, partition, rng)
+            rounds, settled = rounds + 1, np.array_equal(partition.labels, before)
+        D = dispersions.of(partition.labels)
+        return Partition(partition.labels, float(self._factors(D) @ D), settled, rounds=rounds)
+
     def _fit(self, matrix: Matrix, seed: int) -> None:
         self._check()
         scale, rng = gene_scale(matrix, self.standardize), np.random.default_rng(seed)
         starts = kmeans_runs(matrix, scale**2, self.n_clusters, self.n_init, rng)
         dispersions = Dispersions(matrix, self.n_clusters, self.standardize)
-
-        def fit(start: Partition) -> Partition:
-            result = dispersions.alternate(start.labels, self._factors, self.max_iter)
-            D = dispersions.of(result.labels)
-            return replace(result, cost=float(self._factors(D) @ D))
-
-        best = ranked([fit(start) for start in distinct(starts, self.n_init)])[0]
+        fits = [self._alternate(dispersions, start, rng) for start in distinct(starts, self.n_init)]
+        best = ranked(fits)[0]
         D = dispersions.of(best.labels)
         self._set_result(dispersions, best, self._weights(D), self._factors(D))
         self.objective_ = best.cost

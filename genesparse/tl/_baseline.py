@@ -102,7 +102,8 @@ def baseline(
     Returns
     -------
     {slots}
-    - All genes that are used have the same weight.
+    - All genes that are used have the same weight. If they are standardised,
+      `var[f"{key}_distance_weight"]` is 1 over their variance.
     - As the method has them: `obs[f"{key}_medoid"]`, `varm[f"{key}_medians"]`,
       `uns[key]["linkage"]` in SciPy's format, `obsm[f"X_{key}"]` and `varm[f"{key}_loadings"]`.
     - The objective is the sum that the last step minimises; for a tree, the height of the cut.

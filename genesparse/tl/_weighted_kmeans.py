@@ -32,11 +32,11 @@ def weighted_kmeans(
     r"""Cluster with a weight for each gene. Every gene that varies keeps some weight.
 
     With :math:`D_j` the sum of squares of gene j within clusters, this minimises
-    :math:`\sum_j w_j^\beta D_j` for weights that sum to 1. Each round takes the cluster means, then
+    :math:`\sum_j w_j^\beta D_j` for weights that sum to 1. Each round sets
 
     .. math:: w_j \propto D_j^{-1/(\beta-1)},
 
-    and gives each sample to the nearest mean, with squared differences multiplied by
+    and runs k-means on from the last partition, with squared differences multiplied by
     :math:`w_j^\beta`. To select genes, use `lw_kmeans` or `sparse_kmeans`.
 
     Parameters

@@ -108,7 +108,11 @@ def test_passes_scikit_learns_checks(model):
 
 @pytest.mark.parametrize(
     "model",
-    [*(Baseline(3, method=m, n_init=3) for m in LINEAR), LassoWeightedKMeans(3), WeightedKMeans(3)],
+    [
+        *(Baseline(3, method=m, n_init=1 if m == "kmedians" else 3) for m in LINEAR),
+        LassoWeightedKMeans(3),
+        WeightedKMeans(3),
+    ],
     ids=lambda model: getattr(model, "method", type(model).__name__),
 )
 def test_many_samples_need_neither_pairs_nor_a_dense_copy(model):

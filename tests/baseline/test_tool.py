@@ -1,3 +1,5 @@
+import warnings
+
 import anndata
 import numpy as np
 import pandas as pd
@@ -40,6 +42,17 @@ def test_each_method_stores_its_own_results_and_the_next_removes_them(adata):
     assert adata.uns["baseline"]["linkage"].shape == (44, 4)
     assert "baseline_medoid" not in adata.obs
     assert "baseline_medians" not in adata.varm
+
+
+@pytest.mark.parametrize("method", ["kmeans", "specgem"])
+def test_a_standardised_result_assigns_new_samples_on_that_scale(method, adata):
+    adata.X[:, adata.var["informative"].argmin()] *= 1e3
+    reference, new = adata[:30].copy(), adata[30:].copy()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "The values look like")
+        gs.tl.baseline(reference, 3, method, standardize=True)
+        gs.tl.predict(new, reference)
+    assert error(new.obs["label"], new.obs["baseline"]) == 0
 
 
 def test_a_dissimilarity_by_name_array_or_shuffled_table(adata):

@@ -35,7 +35,10 @@ def literal_lw(X, labels, penalty, beta=4):
         w = np.maximum(alpha / dispersions(Z, labels) - shrink, 0) ** (1 / (beta - 1))
         if not w.any():
             break
-        labels = cdist(means(Z, labels), Z, "sqeuclidean", w=w**beta + shrink * w).argmin(axis=0)
+        moved = cdist(means(Z, labels), Z, "sqeuclidean", w=w**beta + shrink * w).argmin(axis=0)
+        if (moved == labels).all():
+            break
+        labels = moved
     return labels, w
 
 
@@ -62,6 +65,13 @@ def test_weighted_kmeans_ends_at_a_fixed_point_of_its_equations(seed, beta, stan
     assert model.objective_ == pytest.approx(w**beta @ D)
     nearest = cdist(means(Z, model.labels_), Z, "sqeuclidean", w=w**beta).argmin(axis=0)
     np.testing.assert_array_equal(nearest, model.labels_)
+
+
+def test_weighted_kmeans_improves_on_its_start():
+    adata = gs.datasets.simulate(90, 300, 3, n_informative=15, effect=1.8)
+    start, model = (kind(3, standardize=True, n_init=1) for kind in (Baseline, WeightedKMeans))
+    errors = [error(adata.obs["label"], m.fit(adata.X).labels_) for m in (start, model)]
+    assert errors[1] < errors[0]
 
 
 @pytest.mark.parametrize("n_clusters", [2, 3, 5])
