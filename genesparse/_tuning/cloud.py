@@ -40,7 +40,9 @@ def views(leading: Array) -> list[Array]:
 class CloudTest:
     """For 1, 2, … clusters: how much tighter they are than a cloud's, as a log ratio, and its SD.
 
-    `p_value` is the chance that a cloud has, at any number, as large a gap for its SD.
+    `p_value` is the chance that a cloud has, at any number, as large a gap for its SD. Splits that
+    part only a sample or two from the rest do not count towards it, or heavy tails would pass for
+    clusters.
     """
 
     gap: Array
@@ -60,11 +62,11 @@ def against_cloud(scores: list[Array], most: int, rng: int, n_jobs: int | None) 
     label = "one cloud?"
     nulls = resample(_rotated, (n, parts, most), _ROTATIONS, rng=rng, n_jobs=n_jobs, label=label)
 
-    curves = np.array([_log_within(scores, most), *nulls])
-    standard = (curves.mean(axis=0) - curves) / np.maximum(curves.std(axis=0), 1e-6)
+    plain, robust = np.stack([_log_within(scores, most), *nulls], axis=1)
+    standard = (robust.mean(axis=0) - robust) / np.maximum(robust.std(axis=0), 1e-6)
     largest = standard[:, 1:].max(axis=1).round(6)
-    gap = curves[1:].mean(axis=0) - curves[0]
-    return CloudTest(gap, curves[1:].std(axis=0, ddof=1), float(np.mean(largest >= largest[0])))
+    gap = plain[1:].mean(axis=0) - plain[0]
+    return CloudTest(gap, plain[1:].std(axis=0, ddof=1), float(np.mean(largest >= largest[0])))
 
 
 def _rotated(data: tuple[int, list[Array], int], rng: np.random.Generator) -> Array:
@@ -76,6 +78,17 @@ def _rotated(data: tuple[int, list[Array], int], rng: np.random.Generator) -> Ar
 
 
 def _log_within(scores: list[Array], most: int) -> Array:
-    """The mean over views of the log share of variance left within 1 to `most` Ward clusters."""
-    left = np.array([np.cumsum(linkage(view, "ward")[:, 2] ** 2)[::-1][:most] for view in scores])
-    return np.log(np.maximum(left / left[:, :1], 1e-9)).mean(axis=0)
+    """The mean over views of the log share of variance left within 1 to `most` Ward clusters.
+
+    The first row counts every split, the second only those with several samples on both sides.
+    """
+    n = len(scores[0])
+    several = min(3 + n // 200, n // 4)
+    explained = np.zeros((len(scores), 2, most))
+    for view, rows in zip(scores, explained, strict=True):
+        tree = linkage(view, "ward")
+        splits = tree[::-1][: most - 1]
+        gains = splits[:, 2] ** 2 / (tree[:, 2] ** 2).sum()
+        smaller = np.append(np.ones(n), tree[:, 3])[splits[:, :2].astype(np.intp)].min(axis=1)
+        rows[:, 1:] = np.cumsum([gains, gains * (smaller >= several)], axis=1)
+    return np.log(np.maximum(1 - explained, 1e-9)).mean(axis=0)

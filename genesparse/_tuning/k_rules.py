@@ -46,16 +46,16 @@ class Choice(NamedTuple):
 
 
 def _auto(evidence: Evidence) -> Choice:
-    """The peak of the gap if it has a clear one, or else the best silhouette.
+    """The peak of the gap, if that is well before the curve's end; or else the best silhouette.
 
     The gap peaks when nothing but noise is left inside the clusters, and it is then the better
     guide to small clusters and to clusters along a line. Real subtypes tend to have structure
     within them, so that it never stops rising.
     """
     gap, sd, places = evidence.test.gap, evidence.test.gap_sd, evidence.candidates - 1
-    peak = int(gap.argmax())
-    if peak in places and gap[peak] - gap[-1] > 2 * (sd[peak] + sd[-1]):
-        return Choice("gap", gap[places], sd[places], int(gap[places].argmax()))
+    peak = int(gap.round(6).argmax())
+    if peak in places and peak + 1 <= 0.75 * len(gap):
+        return Choice("gap", gap[places], sd[places], int(gap[places].round(6).argmax()))
     widths = np.zeros((len(places), len(evidence.leading)))
     for view in evidence.views:
         distances = pdist(view)

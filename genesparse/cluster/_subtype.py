@@ -6,7 +6,7 @@ from scipy.spatial.distance import squareform
 
 from .._checks import check_whole
 from .._docs import shared_docs
-from .._matrix import Matrix
+from .._matrix import ClusterMoments, Matrix
 from .._matrix.matrix import take_genes
 from .._matrix.pairwise import require_pairs
 from .._messages import count
@@ -23,6 +23,7 @@ from ._votes import cast_votes, rank_genes, spectral_embedding
 _NEIGHBOURS = 7
 _NEIGHBOUR_GENES = 400
 _BLOCK = 2000
+_SETTLING_ROUNDS = 5
 
 
 @shared_docs
@@ -57,7 +58,7 @@ class Subtyper(GeneClusterer):
     embedding_
         The samples on the leading eigenvectors of their neighbour graph.
     objective_, n_iter_, converged_
-        The mean confidence; 1 and `True`, as nothing is iterated.
+        The mean confidence; 1 and `True`, as the work is fixed in advance.
 
     Examples
     --------
@@ -100,7 +101,8 @@ class Subtyper(GeneClusterer):
             support = np.ones((len(voters), 1))
             if n_clusters > 1:
                 votes = cast_votes(few, rankings, n_clusters, seed, self.n_jobs)
-                labels[voters], support = _count(votes, n_clusters)
+                elected, support = _count(votes, n_clusters)
+                labels[voters] = _settle(few, elected, support)
             self.confidence_[voters] = support[np.arange(len(voters)), labels[voters]]
             genes = np.union1d(*(ranking[:_NEIGHBOUR_GENES] for ranking in rankings))
             self._follow(matrix, voters, genes, support, labels)
@@ -170,3 +172,17 @@ def _count(votes: Array, n_clusters: int) -> tuple[Array, Array]:
     labels = cut(linkage(squareform(1 - together, checks=False), "average"), n_clusters)
     own = labels[:, None] == np.arange(n_clusters)
     return labels, np.clip((together @ own - own) / np.maximum(own.sum(axis=0) - own, 1), 0, 1)
+
+
+def _settle(matrix: Matrix, labels: Array, support: Array) -> Array:
+    """Where the runner-up has over half the support, take the nearest centre on the markers."""
+    second, first = np.sort(support, axis=1)[:, -2:].T
+    split, moments = second > first / 2, ClusterMoments(matrix, support.shape[1])
+    for _ in range(_SETTLING_ROUNDS):
+        centres = moments.update(labels).shifted_centres()
+        nearest = matrix.distances(centres, marker_weights(matrix, labels, None)).argmin(axis=0)
+        moved = np.where(split, nearest, labels)
+        if np.array_equal(moved, labels) or len(np.unique(moved)) < support.shape[1]:
+            break
+        labels = moved
+    return labels

@@ -53,7 +53,7 @@ def subtype(
 
     Each subtype then names its best markers, with weights
     :math:`\omega_j \propto (T_j - \sum_k W_{kj}) / T_j`, the share of the gene's variance that lies
-    between the subtypes.
+    between the subtypes. Samples on which the vote was close go to the nearest centre on these.
 
     Parameters
     ----------
