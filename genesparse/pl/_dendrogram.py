@@ -40,8 +40,8 @@ def dendrogram(
     Examples
     --------
     >>> import genesparse as gs
-    >>> adata = gs.datasets.simulate(30)
-    >>> gs.tl.sparse_hierarchical(adata, 3, l1_bound=5)
+    >>> adata = gs.datasets.simulate(30, effect=5)
+    >>> gs.tl.sparse_hierarchical(adata, 3, n_genes=50)
     >>> ax = gs.pl.dendrogram(adata, annotations="label", show=False)
     """
     result, canvas = Result(adata, key), Canvas(ax, show, save)

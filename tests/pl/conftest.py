@@ -1,0 +1,16 @@
+import pytest
+from matplotlib import pyplot as plt
+
+from tests.pl.results import fitted
+
+
+@pytest.fixture(autouse=True)
+def _headless():
+    plt.switch_backend("agg")
+    yield
+    plt.close("all")
+
+
+@pytest.fixture
+def adata():
+    return fitted()
