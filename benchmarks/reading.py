@@ -1,22 +1,21 @@
 """Time and memory of `gs.read` on a large table, beside `pandas.read_csv`.
 
 Run as `python -m benchmarks.reading`. Each read has a fresh process, so that its peak memory is its
-own; times are CPU seconds, the least of the repeats. Needs Linux or macOS, and 1.5 GB of disk.
+own; times are CPU seconds, the least of the repeats. Needs Linux, and 1.5 GB of disk.
 """
 
 import argparse
-import multiprocessing
-import resource
 import sys
 import tempfile
 import time
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 import genesparse as gs
+
+from ._common import begin, extra_memory, in_fresh_process
 
 FORMATS = {"counts": "{:.0f}", "decimals": "{:.4f}", "full precision": "{!r}"}
 
@@ -30,24 +29,21 @@ def write_table(path: Path, n_genes: int, n_samples: int, form: str) -> None:
         file.writelines(f"ENSG{i:011}\t{rows[i % 1000]}\n" for i in range(n_genes))
 
 
-def peak_bytes() -> int:
-    unit = 1 if sys.platform == "darwin" else 1024
-    return unit * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-
-
 def read_once(reader: str, path: Path) -> tuple[float, int, float]:
     """Seconds, bytes added to the peak, and the sum of the values."""
-    gs.settings.verbosity = "warning"
-    read = gs.read  # Imports the readers.
-    before, start = peak_bytes(), time.process_time()
-    result = read(path).X if reader == "genesparse" else pd.read_csv(path, sep="\t", index_col=0)
-    return time.process_time() - start, peak_bytes() - before, float(result.sum().sum())
+    read, results = gs.read, []  # Imports the readers.
+
+    def work() -> None:
+        ours = reader == "genesparse"
+        results.append(read(path).X if ours else pd.read_csv(path, sep="\t", index_col=0))
+
+    start = time.process_time()
+    n_bytes = extra_memory(work)
+    return time.process_time() - start, n_bytes, float(results[0].sum().sum())
 
 
 def measure(reader: str, path: Path, repeats: int) -> tuple[float, int, float]:
-    context = multiprocessing.get_context("spawn")
-    with ProcessPoolExecutor(1, context, max_tasks_per_child=1) as pool:
-        return min(pool.submit(read_once, reader, path).result() for _ in range(repeats))
+    return min(in_fresh_process(read_once, reader, path) for _ in range(repeats))
 
 
 def main() -> None:
@@ -57,6 +53,7 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=2)
     args = parser.parse_args()
 
+    begin()
     print(f"{args.genes:,} × {args.samples:,}; pandas {pd.__version__}")
     print("values          gs.read   pandas  ratio (≤ 1.25)  memory (≤ 3)  to a tenth (≤ 12)")
     met = True

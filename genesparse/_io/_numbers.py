@@ -42,6 +42,17 @@ def is_number(cell: str) -> bool:
     return _ANY_STYLE.fullmatch(cell) is not None
 
 
+def _parse_counts(text: str) -> np.ndarray | None:
+    """Parse bare digits, twice as fast as floats. NumPy checks nothing, so this does."""
+    data = text.encode()
+    ends = data.translate(None, b"0123456789")
+    if not data[:1].isdigit() or ends.strip(b"\n"):
+        return None
+    values = np.fromstring(data, dtype=np.int64, sep="\n")
+    intact = len(values) == len(ends) + 1 and values.max() < 10**18  # No empty cell, no overflow.
+    return values.astype(np.float64) if intact else None
+
+
 class Numbers:
     """Parses one file's values, and remembers how it writes them."""
 
@@ -80,6 +91,8 @@ class Numbers:
     def _parse_clean(self, text: str, mark: str) -> np.ndarray | None:
         if "\0" in text or "\x1f" in text:
             return None
+        if mark not in text and (values := _parse_counts(text)) is not None:
+            return values
         careful = not _ROUNDS_EXACTLY and self._n_parsed < _EXACT_VALUES
         # One long column spares pandas its cost per column. The leading 0 keeps it from taking
         # a column of True and False for numbers.

@@ -87,6 +87,15 @@ def test_missing_values(read, word):
     check(read(text), values=np.where(np.isin(VALUES, [1.5, 12]), np.nan, VALUES))
 
 
+@pytest.mark.parametrize("cell", ["", "007", "-3", "9" * 20])
+@pytest.mark.parametrize("at", [0, 2, 3])
+def test_odd_cells_among_counts(read, cell, at):
+    cells = ["1", "2", "3", "4"]
+    cells[at] = cell
+    adata = read("gene,A,B\nG1,{},{}\nG2,{},{}\n".format(*cells))
+    np.testing.assert_array_equal(adata.X.T.ravel(), [float(c or "nan") for c in cells])
+
+
 def test_a_missing_word_of_ones_own(read):
     assert np.isnan(read(CLEAN.replace("7.25", "n.d."), missing="n.d.").X[1, 2])
 
