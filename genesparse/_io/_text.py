@@ -1,24 +1,26 @@
 """Read a delimited table. Spreadsheets, GCT and GEO files pass through here too."""
 
 import re
-from collections.abc import Iterator
-from itertools import chain
-from operator import itemgetter
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import chain, islice
 
 import numpy as np
 
 from .._messages import count, listing, warn
 from ._columns import Columns, sort_columns
-from ._fields import cells, clean, find_separator, is_comment, split
+from ._cutter import Cutter
+from ._fields import clean, find_separator, is_comment
 from ._header import Top, find_top
 from ._limits import check_shape
-from ._numbers import Numbers, is_number
+from ._numbers import Numbers
 from ._options import Options
 from ._streams import Line
 from ._table import Table, annotated, with_points
 from ._vocabulary import is_heading, measure_of
 
 _BLOCK_VALUES = 100_000
+_BULK_VALUES = 2_000_000
 _LONGEST_HEAD = 20_000
 _NUMBER_START = re.compile(r"(^|[^\w.])[-+.]?\d")
 
@@ -50,7 +52,7 @@ def _take_head(lines: Iterator[Line]) -> list[Line]:
         n_characters += len(line[1])
         if not is_comment(line[1]) and _NUMBER_START.search(line[1]):
             n_rows += 1
-        full = n_rows >= 300 or (n_rows >= 20 and n_characters > 200_000)
+        full = n_rows >= 300 or (n_rows >= 20 and n_characters > 100_000)
         if full or n_characters > 20_000_000 or len(head) > _LONGEST_HEAD:
             break
     if not head:
@@ -88,36 +90,33 @@ def _is_doubtful(names: list[str]) -> bool:
     return bool(names[0]) and not (is_heading(names[0]) or names[0] == "V1" or measure_of(names[1]))
 
 
+def _place(line_numbers: Sequence[int], names: list[str], values: list[int], i: int) -> str:
+    row, j = i // len(values), values[i % len(values)]
+    return f"Line {line_numbers[row]:,}, column {j + 1:,}" + (f" ({names[j]})" if names[j] else "")
+
+
 def read_rows(
     lines: Iterator[Line], sep: str, names: list[str], columns: Columns, numbers: Numbers
 ) -> Table:
     """Read rows whose layout is known, a block at a time."""
     width = len(columns.values)
-    cutter = _Cutter(sep, len(names), columns)
+    cutter = Cutter(sep, len(names), columns)
     blocks: list[np.ndarray] = []
     labels: list[list[str]] = []
-    texts: list[str] = []
-    line_numbers: list[int] = []
-
-    def place(i: int) -> str:
-        j = columns.values[i % width]
-        heading = f" ({names[j]})" if names[j] else ""
-        return f"Line {line_numbers[i // width]:,}, column {j + 1:,}{heading}"
-
-    def flush() -> None:
-        if texts:
-            check_shape(len(labels), width)
+    height = max(1, _BLOCK_VALUES // width)
+    while batch := list(islice(lines, height)):
+        check_shape(len(labels) + len(batch), width)
+        in_bulk = len(labels) * width >= _BULK_VALUES
+        block = cutter.parse_plain(batch, numbers.decimal) if in_bulk else None
+        if block is not None:
+            labels += block[0]
+            blocks.append(block[1])
+        elif cut := list(cutter.rows(batch)):
+            line_numbers, row_labels, texts = zip(*cut, strict=True)
+            labels += row_labels
+            place = partial(_place, line_numbers, names, columns.values)
             blocks.append(numbers.parse("\n".join(texts), place).reshape(-1, width))
-            texts.clear()
-            line_numbers.clear()
-
-    for number, row_labels, text in cutter.rows(lines):
-        labels.append(row_labels)
-        texts.append(text)
-        line_numbers.append(number)
-        if len(texts) * width >= _BLOCK_VALUES:
-            flush()
-    flush()
+    cutter.report()
     if not labels:
         raise ValueError("The table has no rows.")
 
@@ -136,86 +135,3 @@ def read_rows(
     rows = annotated(len(labels) if columns.name is None else by_column[columns.name], annotations)
     rows.index.name = None if columns.name is None else names[columns.name]
     return Table(values, rows, annotated(columns.value_names), columns.orientation, columns.notes)
-
-
-class _Cutter:
-    """Cuts each line into its labels, and its values joined by line ends; checks its width."""
-
-    def __init__(self, sep: str, width: int, columns: Columns) -> None:
-        self.sep, self.width = sep, width
-        self.labelled = columns.annotations + ([] if columns.name is None else [columns.name])
-        self._first = columns.values[0]
-        self._values_come_last = columns.values == list(range(self._first, width))
-        self._take_values = itemgetter(*columns.values, 0)  # The 0 makes it a tuple always.
-
-    def rows(self, lines: Iterator[Line]) -> Iterator[tuple[int, list[str], str]]:
-        commented: list[int] = []
-        prose: list[Line] = []
-        blank = self.sep + ' \t"'
-        for number, line in lines:
-            if line[0] in blank and not line.strip(blank):
-                continue
-            if line[0] in '#!/`" ' and is_comment(line):
-                if self._has_values(line):
-                    commented.append(number)
-                continue
-            cut = self._cut_quickly(line) if self._values_come_last else None
-            if (cut is None or not cut[1][:1].strip()) and self._is_prose(line):
-                prose.append((number, line))
-                continue
-            for held in prose:  # Rows follow, so these were no footer.
-                yield held[0], *self._cut(*held)
-            prose.clear()
-            yield number, *(cut or self._cut(number, line))
-        if prose:
-            warn(f"Skipped text below the table, from line {prose[0][0]:,}: {prose[0][1][:40]!r}.")
-        if commented:
-            warn(f"Rows of values that are commented out were skipped: line {listing(commented)}.")
-
-    def _has_values(self, line: str) -> bool:
-        fields = cells(line, self.sep)
-        return len(fields) == self.width and is_number(self._take_values(fields)[-2])
-
-    def _is_prose(self, line: str) -> bool:
-        if self.sep == " ":
-            words = line.split(None, 3)
-            return len(line.split()) != self.width and sum(map(str.isalpha, words[:3])) > 1
-        first, _, rest = line.partition(self.sep)
-        words = first.split()
-        is_row = len(words) == self.width and is_number(words[-1])  # With the wrong separator.
-        return len(words) > 1 and not is_row and not rest.strip(self.sep + ' "')
-
-    def _cut_quickly(self, line: str) -> tuple[list[str], str] | None:
-        """Cut a well-formed row without making a string of each value."""
-        sep, fields = self.sep, []
-        if sep == " ":
-            line = line.strip(" ")
-            if "  " in line or "\t" in line:
-                return None
-        if (quote := line.rfind('"')) >= 0:
-            end = line.find(sep, quote)
-            if end < 0 or len(fields := split(line[:end], sep)) > self._first:
-                return None
-            line = line[end + 1 :]
-        fields += line.split(sep, self._first - len(fields))
-        text = fields.pop()
-        extra = len(fields) + text.count(sep) + 1 - self.width
-        if extra < 0 or not text.endswith(sep * extra):
-            return None
-        return [fields[j] for j in self.labelled], text[: len(text) - extra].replace(sep, "\n")
-
-    def _cut(self, number: int, line: str) -> tuple[list[str], str]:
-        fields = split(line, self.sep)
-        beyond = [j for j in range(self.width, len(fields)) if fields[j].strip()]
-        if len(fields) < self.width or beyond:
-            column = beyond[0] if beyond else len(fields)
-            cause = (
-                "A name may contain the separator, and need quotes."
-                if beyond
-                else "The file may be truncated; a missing value needs an empty field or NA."
-            )
-            raise ValueError(
-                f"Line {number:,}, column {column + 1:,}: the row has "
-                f"{count(len(fields), 'field')}, but the table has {self.width:,}. {cause}"
-            )
-        return [fields[j] for j in self.labelled], "\n".join(self._take_values(fields)[:-1])
