@@ -35,7 +35,7 @@ def _arff(path: Path) -> Labelled:
 
 
 def _table(path: Path, *, sep: str, label: str, drop: list[str]) -> Labelled:
-    table = pd.read_csv(path, sep=sep, float_precision="round_trip")
+    table = pd.read_csv(path, sep=sep)
     return table.drop(columns=[label, *drop]), table[label].to_numpy()
 
 
