@@ -106,6 +106,7 @@ def baseline(
       `var[f"{key}_distance_weight"]` is 1 over their variance.
     - As the method has them: `obs[f"{key}_medoid"]`, `varm[f"{key}_medians"]`,
       `uns[key]["linkage"]` in SciPy's format, `obsm[f"X_{key}"]` and `varm[f"{key}_loadings"]`.
+    - `obsp[f"{key}_dissimilarity"]`: the `dissimilarity` as used, if one was given.
     - The objective is the sum that the last step minimises; for a tree, the height of the cut.
 
     References
@@ -183,6 +184,7 @@ def _from_dissimilarity(D: Array, own: dict[str, Any]) -> AnnData | None:
 
     extras = estimator._extras()
     extras.uns |= {"k_selection": k_selection, "warnings": said}
+    extras.obsp["dissimilarity"] = D
     estimator.weights_ = np.zeros(adata.n_vars)
     estimator.cluster_centers_ = np.full((candidates[0], adata.n_vars), np.nan)
     if adata.X is not None and adata.n_vars:

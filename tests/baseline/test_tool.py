@@ -75,6 +75,12 @@ def test_a_dissimilarity_needs_no_genes_and_no_number_of_clusters(adata, tmp_pat
     bare.write_h5ad(tmp_path / "result.h5ad")
 
 
+def test_a_result_from_a_dissimilarity_can_be_resampled(adata):
+    gs.tl.baseline(adata, 3, "kmedoids", dissimilarity="distances")
+    gs.tl.stability(adata, n_resamples=5)
+    assert adata.uns["baseline"]["stability"]["clusters"]["jaccard"].min() == 1
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
