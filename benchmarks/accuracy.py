@@ -50,17 +50,13 @@ METHODS: dict[str, Method] = {
     "top 1,000 genes, spectral": plain("spectral"),
     "k-means": tool("baseline", method="kmeans"),
     "SpecGem": tool("baseline", method="specgem"),
-} | {
-    name: tool(name)
-    for name in [
-        "if_pca",
-        "minmax_kmeans",
-        "weighted_kmeans",
-        "lw_kmeans",
-        "sparse_kmeans",
-        "sparse_minmax",
-        "sparse_hierarchical",
-    ]
+    "if_pca": tool("if_pca"),
+    "minmax_kmeans": tool("minmax_kmeans"),
+    "weighted_kmeans": tool("weighted_kmeans"),
+    "lw_kmeans": tool("lw_kmeans"),
+    "sparse_kmeans": tool("sparse_kmeans"),
+    "sparse_minmax": tool("sparse_minmax"),
+    "sparse_hierarchical": tool("sparse_hierarchical"),
 }
 
 

@@ -6,7 +6,7 @@ from anndata import AnnData
 
 from ._results import resolve_key
 from ._typing import Array
-from .tl._labels import cluster_labels
+from .tl._labels import inlier_labels
 from .tl._prepared import fitted_values
 
 __all__ = ["genes"]
@@ -19,7 +19,7 @@ def genes(adata: AnnData, key: str | None = None) -> pd.DataFrame:
 
     A gene's cluster is the one whose mean is furthest from the mean of all other samples. With
     that difference d, and s the pooled standard deviation within all clusters, the effect size is
-    :math:`d / s`.
+    :math:`d / s`. Missing values, and samples that `gs.tl.subtype` set aside, are left out.
 
     There are no p-values. These genes made the clusters, so a test on the same samples would call
     them significant even in noise; the effect sizes are optimistic for the same reason. Use
@@ -66,7 +66,7 @@ def _gene_table(adata: AnnData, key: str) -> pd.DataFrame:
     weights = adata.var[f"{key}_weight"].to_numpy(dtype=np.float64)
     chosen = np.flatnonzero(adata.var[f"{key}_selected"].to_numpy(dtype=bool))
     chosen = chosen[np.argsort(-weights[chosen], kind="stable")]
-    labels, names = cluster_labels(adata, key)
+    labels, names = inlier_labels(adata, key)
 
     cluster = np.zeros(len(chosen), dtype=np.int64)
     difference, effect = np.zeros((2, len(chosen)))

@@ -13,7 +13,7 @@ from .._messages import count, info, listing, warn
 from .._results import resolve_key, result_keys, write_slots
 from .._typing import Array
 from ..pp._replay import replay
-from ._labels import cluster_labels
+from ._labels import inlier_labels
 from ._prepared import fitted_values, preparation, working_copy
 from ._runner import _check_key
 
@@ -169,7 +169,7 @@ class _Rule:
 
 def _by_centre(reference: AnnData, key: str) -> tuple[Array, pd.Index]:
     """Labels and names in the order of the centres, though the clusters were renamed since."""
-    labels, names = cluster_labels(reference, key)
+    labels, names = inlier_labels(reference, key)
     numbers = pd.Index([str(k) for k in range(reference.varm[f"{key}_centers"].shape[1])])
     if names.isin(numbers).all():
         return np.append(numbers.get_indexer(names), -1)[labels], numbers

@@ -16,15 +16,13 @@ from .._results import extend_result, resolve_key, used_genes
 from .._tuning.driver import resample
 from .._typing import Array, Seed, Values
 from ..cluster._base import GeneClusterer
+from ..pp._arrays import dense
 from ._labels import cluster_labels
 from ._prepared import prepared_copy
 from ._runner import _seed, stored_estimator, stored_input
 
 _MOST_FOR_CONSENSUS = 10_000
 _UNSTABLE = 0.6
-
-#: Parameters that hold one or more samples × samples matrices.
-_PAIRWISE = ("dissimilarity", "orthogonal_to")
 
 
 def stability(
@@ -158,6 +156,13 @@ class _Plan:
 def _fitted_input(adata: AnnData, key: str) -> tuple[Values, Array, Array]:
     """The matrix that was clustered, and the positions of its samples and genes."""
     used, params = used_genes(adata, key), adata.uns[key]["params"]
+    if params.get("metric") == "precomputed":
+        if f"{key}_dissimilarity" not in adata.obsp:
+            raise ValueError(
+                f"The result {key!r} came from a dissimilarity matrix, which is needed again. Put "
+                f"it in `adata.obsp['{key}_dissimilarity']`."
+            )
+        return dense(adata.obsp[f"{key}_dissimilarity"]), np.arange(adata.n_obs), np.arange(0)
     if "scale" not in params:
         return stored_input(adata, key), np.arange(adata.n_obs), np.flatnonzero(used)
     work = prepared_copy(adata, params.get("layer"), str(params["scale"]))
@@ -171,16 +176,17 @@ def _refit(plan: _Plan, rng: np.random.Generator) -> tuple[Array, Array] | str:
     n = plan.X.shape[0]
     drawn = np.sort(rng.choice(n, plan.size, replace=False))
     estimator = clone(plan.estimator).set_params(random_state=int(rng.integers(2**31 - 1)))
-    for name in _PAIRWISE:
-        if np.shape(pairs := getattr(estimator, name, None))[-2:] == (n, n):
-            estimator.set_params(**{name: np.asarray(pairs)[..., drawn[:, None], drawn]})
+    if (earlier := getattr(estimator, "orthogonal_to", None)) is not None:
+        estimator.set_params(orthogonal_to=np.asarray(earlier)[..., drawn[:, None], drawn])
+    X = take_samples(plan.X, drawn)
+    precomputed = getattr(estimator, "metric", None) == "precomputed"
     try:
-        estimator.fit(take_samples(plan.X, drawn))
+        estimator.fit(X[:, drawn] if precomputed else X)
     except ValueError as error:
         return str(error)
     labels = np.full(n, -1)
     labels[drawn] = estimator.labels_
-    return labels, estimator.weights_ > 0
+    return labels, np.zeros(0) if precomputed else estimator.weights_ > 0
 
 
 def _successes(outcomes: list[tuple[Array, Array] | str]) -> list[tuple[Array, Array]]:

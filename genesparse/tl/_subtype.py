@@ -121,9 +121,10 @@ def subtype(
 
     moments = ClusterMoments(as_matrix(work.X), candidates[0]).update(estimator.labels_)
     centres = _spread(moments.centres().T, columns, adata.n_vars, np.nan)
-    for name in ("labels_", "confidence_", "embedding_"):
-        setattr(estimator, name, _spread(getattr(estimator, name), rows, adata.n_obs, 0))
     extras = estimator._extras()
+    extras.obs["confidence"] = _spread(estimator.confidence_, rows, adata.n_obs, 0)
+    extras.embedding = _spread(estimator.embedding_, rows, adata.n_obs, 0)
+    estimator.labels_ = _spread(estimator.labels_, rows, adata.n_obs, 0)
     extras.varm["centers"] = centres
     extras.params |= {"layer": layer, "scale": work.uns[KEY]["scale"]}
     extras.uns |= {"k_selection": k_selection, "warnings": said, "outliers": outliers}

@@ -1,0 +1,137 @@
+import anndata as ad
+import numpy as np
+import pandas as pd
+import pytest
+import scipy.sparse as sp
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.spatial.distance import pdist, squareform
+
+import genesparse as gs
+from genesparse.cluster._baseline import METHODS
+from genesparse.tl._stability import _agreement, _consensus, _successes
+
+TOOLS = [
+    ("subtype", {}),
+    ("sparse_kmeans", {"n_genes": 30}),
+    ("sparse_minmax", {"n_permutations": 2}),
+    ("minmax_kmeans", {}),
+    ("if_pca", {}),
+    ("lw_kmeans", {}),
+    ("weighted_kmeans", {}),
+    ("sparse_hierarchical", {"l1_bound": 5, "max_iter": 500}),
+    *(("baseline", {"method": method}) for method in METHODS),
+]
+
+
+@pytest.fixture
+def adata():
+    return gs.datasets.simulate(45, 120, 3, n_informative=30, effect=7)
+
+
+@pytest.mark.parametrize(("name", "options"), TOOLS)
+def test_clear_clusters_are_stable_for_every_tool_after_a_file(adata, name, options, tmp_path):
+    getattr(gs.tl, name)(adata, 3, **options)
+    adata.write_h5ad(tmp_path / "result.h5ad")
+    adata = ad.read_h5ad(tmp_path / "result.h5ad")
+    gs.tl.stability(adata, n_resamples=3)
+    clusters = adata.uns[name]["stability"]["clusters"]
+    assert clusters["jaccard"].min() > 0.8
+    assert clusters["size"].tolist() == adata.obs[name].value_counts(sort=False).tolist()
+    assert adata.obsp[f"{name}_consensus"].shape == (45, 45)
+    assert adata.var[f"{name}_frequency"][adata.var["informative"]].mean() > 0.2
+    adata.write_h5ad(tmp_path / "result.h5ad")
+
+
+def test_matrices_over_pairs_of_samples_are_cut_down_too(adata):
+    adata.obsp["apart"] = squareform(pdist(adata.X))
+    adata.X = np.random.default_rng(0).normal(size=adata.shape)
+    gs.tl.baseline(adata, 3, "kmedoids", dissimilarity="apart")
+    adata.obsp.pop("baseline_dissimilarity", None)
+    with pytest.raises(ValueError, match="needed again"):
+        gs.tl.stability(adata)
+    adata.obsp["baseline_dissimilarity"] = adata.obsp["apart"]
+    gs.tl.stability(adata, n_resamples=3)
+    assert adata.uns["baseline"]["stability"]["clusters"]["jaccard"].min() == 1
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_complementary_clustering(adata):
+    gs.tl.sparse_hierarchical(adata, 3, l1_bound=5, key_added="first")
+    gs.tl.sparse_hierarchical(adata, 2, l1_bound=5, orthogonal_to="first", key_added="second")
+    gs.tl.stability(adata, "second", n_resamples=3)
+    assert adata.uns["second"]["stability"]["n_failed"] == 0
+    assert adata.uns["second"]["params"]["orthogonal_to"] is not None
+
+
+def test_a_split_of_noise_is_unstable():
+    adata = gs.datasets.simulate(40, 300, 1)
+    gs.tl.sparse_kmeans(adata, 3, n_genes=20)
+    with pytest.warns(gs.GenesparseWarning, match="often fell apart"):
+        gs.tl.stability(adata, n_resamples=10)
+    assert adata.obs["sparse_kmeans_confidence"].mean() < 0.6
+    assert adata.var["sparse_kmeans_frequency"].max() < 1
+
+
+@pytest.mark.filterwarnings("ignore:Cluster .* fell apart")
+def test_the_seed_decides_and_threads_and_storage_do_not():
+    adata = gs.datasets.simulate(40, 100, 3, effect=0.8)
+    gs.tl.sparse_kmeans(adata, 3, l1_bound=4, key_added="k", mask_var=np.arange(100) >= 10)
+    first = gs.tl.stability(adata, n_resamples=4, n_jobs=1, copy=True)
+    assert "k_confidence" not in adata.obs
+    assert not first.var["k_frequency"].iloc[:10].any()
+    adata.X = sp.csr_matrix(adata.X)
+    gs.tl.stability(adata, n_resamples=4, n_jobs=2)
+    pd.testing.assert_frame_equal(adata.obs, first.obs)
+    gs.tl.stability(adata, n_resamples=4, rng=1)
+    assert not np.array_equal(adata.obsp["k_consensus"], first.obsp["k_consensus"])
+
+
+def test_a_new_run_drops_the_old_figures(adata):
+    gs.tl.sparse_kmeans(adata, 3, l1_bound=4, key_added="k")
+    gs.tl.stability(adata, n_resamples=2)
+    assert "frequency" in gs.get.genes(adata)
+    gs.tl.sparse_kmeans(adata, 2, l1_bound=4, key_added="k")
+    assert not {"k_confidence", "k_frequency", "k_consensus"} & {
+        *adata.obs,
+        *adata.var,
+        *adata.obsp,
+    }
+
+
+@given(st.integers(0, 2**32 - 1))
+def test_the_figures_follow_their_definitions(seed):
+    rng = np.random.default_rng(seed)
+    labels, found = rng.permutation(10) % 3, rng.integers(-1, 3, (5, 10))
+    found[0] = rng.integers(3, size=10)
+    met = np.array([np.outer(row >= 0, row >= 0) for row in found])
+    stayed = (met & (found[:, :, None] == found[:, None, :])).sum(axis=0)
+    np.testing.assert_allclose(_consensus(found), stayed / met.sum(axis=0), rtol=1e-6)
+
+    confidence, jaccard = _agreement(labels, found)
+    mates = (labels[:, None] == labels) & ~np.eye(10, dtype=bool)
+    np.testing.assert_allclose(confidence, (stayed * mates).sum(1) / (met.sum(0) * mates).sum(1))
+    best = [
+        max((own & (row == k)).sum() / (own | (row == k)).sum() for k in range(3))
+        for row in found
+        if (own := (labels == 0) & (row >= 0)).any()
+    ]
+    assert jaccard[0] == pytest.approx(np.mean(best))
+
+
+def test_failed_subsets_are_counted_and_explained():
+    with pytest.warns(gs.GenesparseWarning, match="1 of 2 subsets.*No gene"):
+        assert _successes(["No gene is left.", (1, 2)]) == [(1, 2)]
+    with pytest.raises(ValueError, match=r"No subset.*No gene"):
+        _successes(["No gene is left."])
+
+
+@pytest.mark.parametrize(
+    "bad",
+    [{"fraction": 0}, {"fraction": 1.5}, {"fraction": 0.03}, {"n_resamples": 0}, {"key": "x"}],
+)
+def test_bad_input_is_named(adata, bad):
+    gs.tl.sparse_kmeans(adata, 3, l1_bound=4)
+    with pytest.raises(ValueError, match=next(iter(bad))):
+        gs.tl.stability(adata, **bad)
+    assert "stability" not in adata.uns["sparse_kmeans"]
