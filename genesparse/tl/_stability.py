@@ -1,7 +1,8 @@
 """How much of a result survives a change of samples."""
 
 import warnings
-from dataclasses import dataclass
+from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,7 @@ from .._checks import check_number, check_whole
 from .._matrix.matrix import take_genes, take_samples
 from .._messages import GenesparseWarning, count, info, listing, warn
 from .._results import extend_result, resolve_key, used_genes
-from .._tuning.driver import resample
+from .._tuning.driver import run_tasks
 from .._typing import Array, Seed, Values
 from ..cluster._base import GeneClusterer
 from ..pp._arrays import dense
@@ -55,7 +56,7 @@ def stability(
     n_resamples
         The number of subsets.
     fraction
-        The share of the samples in each, drawn without replacement.
+        The share of the samples in each. Every sample is drawn about equally often.
     rng, random_state
         The seed, under either name.
     n_jobs
@@ -106,8 +107,9 @@ def stability(
     with warnings.catch_warnings():  # What a subset's fit would say is not about this result.
         warnings.simplefilter("ignore", GenesparseWarning)
         warnings.simplefilter("ignore", ConvergenceWarning)
-        plan = _Plan(estimator, X, size)
-        outcomes = resample(_refit, plan, n_resamples, rng=seed, n_jobs=n_jobs, label="stability")
+        subsets = _subsets(len(samples), size, n_resamples, np.random.default_rng([seed, 0]))
+        tasks = [partial(_refit, estimator, drawn) for drawn in subsets]
+        outcomes = run_tasks(tasks, X, rng=seed, n_jobs=n_jobs, label="stability")
     fits = _successes(outcomes)
     found = np.full((len(fits), adata.n_obs), -1)
     found[:, samples] = [fit[0] for fit in fits]
@@ -146,11 +148,13 @@ def stability(
     return adata if copy else None
 
 
-@dataclass
-class _Plan:
-    estimator: GeneClusterer
-    X: Values
-    size: int
+def _subsets(n: int, size: int, number: int, rng: np.random.Generator) -> Iterator[Array]:
+    """Random subsets that draw every sample equally often, so that none goes unmeasured."""
+    times = np.zeros(n)
+    for _ in range(number):
+        drawn = np.sort(np.argsort(times + rng.random(n))[:size])
+        times[drawn] += 1
+        yield drawn
 
 
 def _fitted_input(adata: AnnData, key: str) -> tuple[Values, Array, Array]:
@@ -171,20 +175,20 @@ def _fitted_input(adata: AnnData, key: str) -> tuple[Values, Array, Array]:
     return take_genes(work.X, kept), work.obs["row"].to_numpy(), columns[kept]
 
 
-def _refit(plan: _Plan, rng: np.random.Generator) -> tuple[Array, Array] | str:
+def _refit(
+    template: GeneClusterer, drawn: Array, everyone: Values, rng: np.random.Generator
+) -> tuple[Array, Array] | str:
     """Labels (-1 if not drawn) and the selected genes for one subset, or why there are none."""
-    n = plan.X.shape[0]
-    drawn = np.sort(rng.choice(n, plan.size, replace=False))
-    estimator = clone(plan.estimator).set_params(random_state=int(rng.integers(2**31 - 1)))
+    estimator = clone(template).set_params(random_state=int(rng.integers(2**31 - 1)))
     if (earlier := getattr(estimator, "orthogonal_to", None)) is not None:
         estimator.set_params(orthogonal_to=np.asarray(earlier)[..., drawn[:, None], drawn])
-    X = take_samples(plan.X, drawn)
+    X = take_samples(everyone, drawn)
     precomputed = getattr(estimator, "metric", None) == "precomputed"
     try:
         estimator.fit(X[:, drawn] if precomputed else X)
     except ValueError as error:
         return str(error)
-    labels = np.full(n, -1)
+    labels = np.full(everyone.shape[0], -1)
     labels[drawn] = estimator.labels_
     return labels, np.zeros(0) if precomputed else estimator.weights_ > 0
 

@@ -9,7 +9,7 @@ from scipy.spatial.distance import pdist, squareform
 
 import genesparse as gs
 from genesparse.cluster._baseline import METHODS
-from genesparse.tl._stability import _agreement, _consensus, _successes
+from genesparse.tl._stability import _agreement, _consensus, _subsets, _successes
 
 TOOLS = [
     ("subtype", {}),
@@ -117,6 +117,12 @@ def test_the_figures_follow_their_definitions(seed):
         if (own := (labels == 0) & (row >= 0)).any()
     ]
     assert jaccard[0] == pytest.approx(np.mean(best))
+
+
+def test_every_sample_is_drawn_equally_often():
+    subsets = list(_subsets(20, 16, 10, np.random.default_rng(0)))
+    assert np.bincount(np.concatenate(subsets)).tolist() == [8] * 20
+    assert len({tuple(subset) for subset in subsets}) == 10
 
 
 def test_failed_subsets_are_counted_and_explained():
