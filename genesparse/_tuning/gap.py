@@ -39,12 +39,14 @@ class Gap:
     n_genes: Array
     objective: Array
     null_objectives: Array
+    #: The objectives on the data if a bound may go back to the first partition.
+    restarted: Array | None = None
 
     def table(self) -> pd.DataFrame:
         """`Gap(s) = log O(s) − mean_b log O_b(s)`, with the standard deviation of `log O_b(s)`."""
         tiny = np.finfo(np.float64).tiny
         null = np.log(np.maximum(self.null_objectives, tiny))
-        return pd.DataFrame(
+        table = pd.DataFrame(
             {
                 "l1_bound": self.bounds,
                 "n_genes": self.n_genes,
@@ -53,17 +55,23 @@ class Gap:
                 "gap_sd": null.std(axis=1, ddof=min(1, null.shape[1] - 1)),
             }
         )
+        if self.restarted is not None:
+            table["gap_restarted"] = np.log(np.maximum(self.restarted, tiny)) - null.mean(axis=1)
+        return table
 
 
 def choose_bound(table: pd.DataFrame, rule: str) -> float:
     """The bound with the largest gap (`"max"`), or the least within its SD (`"one_sd"`).
 
+    `"max"` reads sparcl's gaps; `"one_sd"` reads the restarted ones where there are any.
     `"silhouette"` takes the least bound that comes within 2% of the best silhouette.
     """
     if rule == "silhouette":
         score = table["silhouette"]
         return float(table["l1_bound"][score >= score.max() - 0.02 * abs(score.max())].min())
     bounds, gap, sd = (table[name].to_numpy() for name in ("l1_bound", "gap", "gap_sd"))
+    if rule == "one_sd" and "gap_restarted" in table:
+        gap = table["gap_restarted"].to_numpy()
     # Bounds that do not bind have the same gap but for rounding, which must not choose.
     best = np.flatnonzero(gap >= gap.max() - 1e-6)[0]
     if rule == "max":

@@ -56,7 +56,10 @@ class Alternation:
         """Alternate from `start` until the weights settle, the state recurs, or `max_iter`."""
         partition, fits = start, list[Fit]()
         while True:
-            scores = moments.update(partition.labels).scores(partition.factors)
+            moments.update(partition.labels)
+            if fits and np.array_equal(partition.labels, fits[-1].partition.labels):
+                partition = self.step.balance(moments, partition, bound)
+            scores = moments.scores(partition.factors)
             weights = weight_step(scores, bound)
             objective = float((weights * scores).sum()) * moments.matrix.unit
             history = (*(fits[-1].history if fits else ()), objective)
@@ -80,10 +83,10 @@ class Alternation:
     def best_fit(
         self, moments: ClusterMoments, starts: list[Partition], bound: float, seed: int
     ) -> Fit:
-        """The fit with the highest objective. Of those equal but for rounding, the first."""
+        """The fit with the highest objective; but one that converged, if it is within 1%."""
         fits = [self.fit(moments, s, bound, np.random.default_rng([seed, 1])) for s in starts]
-        highest = max(fit.objective for fit in fits)
-        return next(fit for fit in fits if fit.objective >= highest * (1 - 1e-5))
+        merits = np.array([fit.objective * (1 if fit.converged else 0.99) for fit in fits])
+        return fits[int(np.argmax(merits >= merits.max() * (1 - 1e-5)))]  # Rounding breaks no tie.
 
     def path(
         self, moments: ClusterMoments, start: Partition, bounds: Array, rng: np.random.Generator

@@ -7,6 +7,7 @@ from typing import Protocol, TypeVar
 import numpy as np
 import pandas as pd
 
+from .._kernels.weights import weight_step
 from .._matrix import Matrix
 from .._messages import count, warn
 from .._tuning.driver import run_tasks
@@ -21,10 +22,21 @@ _COUNT_TRIES = 20
 
 def _observed(
     method: Alternation, bounds: Array, seed: int, matrix: Matrix, _: np.random.Generator
-) -> tuple[list[Fit], list[Partition]]:
+) -> tuple[list[Fit], list[float], list[Partition]]:
+    """The fits along the grid, each bound's objective if it may restart, and the starts.
+
+    A tight bound can wreck a good partition, which is then carried to all later bounds. A bound
+    restarts if the first partition alone, after one weight step, beats the carried fit.
+    """
     rng = np.random.default_rng(seed)  # The same starts as a fit at one bound would have.
     moments, starts = method.begin(matrix, rng)
-    return method.path(moments, starts[0], bounds, rng), starts
+    scores = moments.update(starts[0].labels).scores(starts[0].factors)
+    fits, restarted = method.path(moments, starts[0], bounds, rng), []
+    for fit in fits:
+        lost = (weight_step(scores, fit.bound) * scores).sum() > fit.objective * (1 + 1e-6)
+        again = method.fit(moments, starts[0], fit.bound, rng) if lost else fit
+        restarted.append(max(again.objective, fit.objective))
+    return fits, restarted, starts
 
 
 def _null(method: Alternation, bounds: Array, matrix: Matrix, rng: np.random.Generator) -> list:
@@ -44,9 +56,10 @@ def gap_search(
     tasks: list[Callable] = [partial(_observed, method, bounds, seed)]
     tasks += [partial(_null, method, bounds)] * n_permutations
     matrix.prepare_to_permute()
-    (fits, starts), *nulls = run_tasks(tasks, matrix, rng=seed, n_jobs=n_jobs, label="Permutations")
-    n_genes, objectives = zip(*((fit.n_genes, fit.objective) for fit in fits), strict=True)
-    return Gap(bounds, np.array(n_genes), np.array(objectives), np.array(nulls).T), starts
+    observed, *nulls = run_tasks(tasks, matrix, rng=seed, n_jobs=n_jobs, label="Permutations")
+    fits, restarted, starts = observed
+    n_genes, objectives = np.array([f.n_genes for f in fits]), np.array([f.objective for f in fits])
+    return Gap(bounds, n_genes, objectives, np.array(nulls).T, np.array(restarted)), starts
 
 
 def silhouette_search(

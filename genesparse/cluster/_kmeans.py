@@ -4,7 +4,7 @@ import numpy as np
 
 from .._kernels.hartigan import hartigan_wong, is_stable
 from .._kernels.points import MARGIN, centre_distances
-from .._matrix import Points, Space
+from .._matrix import ClusterMoments, Points, Space
 from .._typing import Array
 from ._partition import Partition, draw_starts, nearest_centres, ranked
 
@@ -49,6 +49,9 @@ class KMeansStep:
         if space.matrix.many:
             return [_lloyd(space, start) for start in starts]
         return _hartigan(space.points, starts)
+
+    def balance(self, moments: ClusterMoments, current: Partition, bound: float) -> Partition:
+        return current
 
     def refine(self, space: Space, current: Partition, rng: np.random.Generator) -> Partition:
         labels, n_clusters = current.labels, space.n_clusters

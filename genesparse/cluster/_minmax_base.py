@@ -64,7 +64,7 @@ class MinMaxClusterer(GeneClusterer):
             )
         return (
             "some samples kept changing cluster, and this is the best state seen. "
-            "Raise `beta` or `max_iter`, or lower `alpha_max`."
+            "Try `alpha_max='auto'` or a lower value, or raise `beta` or `max_iter`."
         )
 
     def _extras(self) -> Extras:

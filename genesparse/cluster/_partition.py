@@ -47,6 +47,9 @@ class Partitioner(Protocol):
     def refine(self, space: Space, current: Partition, rng: np.random.Generator) -> Partition:
         """Run on from the means of `current`."""
 
+    def balance(self, moments: ClusterMoments, current: Partition, bound: float) -> Partition:
+        """`current`, whose clusters have stopped changing, with its final cluster weights."""
+
 
 def check_init(init: Any, n_clusters: int, n_genes: int) -> str | Array:
     """`init` as the name of a way to draw starts, or as an array of centres."""

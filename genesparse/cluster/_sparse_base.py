@@ -2,7 +2,7 @@
 
 from copy import copy
 from functools import partial
-from typing import Any, ClassVar, Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -17,7 +17,7 @@ from .._typing import Array, Values
 from ._alternation import Alternation, Fit
 from ._base import Extras, GeneClusterer
 from ._bound import fit_for_count, gap_search, silhouette_search
-from ._partition import Partition, Partitioner, check_algorithm, check_init, distinct
+from ._partition import Partition, Partitioner, check_algorithm, check_init
 from ._validation import check_enough_samples
 
 
@@ -36,10 +36,12 @@ class SparseClusterer(GeneClusterer):
     algorithm: str
 
     _reads_dask = True
-    #: From how many of the best starts the whole alternation is run.
-    _n_alternations: ClassVar[int] = 1
 
     def _step(self) -> Partitioner:
+        raise NotImplementedError
+
+    def _contenders(self, starts: list[Partition], matrix: Matrix) -> list[Partition]:
+        """Those of the ranked `starts` from which the whole alternation is run."""
         raise NotImplementedError
 
     def _alternation(self, n_genes: int) -> Alternation:
@@ -104,7 +106,7 @@ class SparseClusterer(GeneClusterer):
         moments = ClusterMoments(matrix, method.n_clusters, method.step.needs_squares)
         if starts is None:
             moments, starts = method.begin(matrix, np.random.default_rng(seed))
-        best = distinct(starts, self._n_alternations)
+        best = self._contenders(starts, matrix)
         if bound is not None:
             return method.best_fit(moments, best, bound, seed)
         scores = moments.update(best[0].labels).scores(best[0].factors)

@@ -3,8 +3,10 @@
 from numpy.typing import ArrayLike
 
 from .._docs import shared_docs
+from .._matrix import Matrix
 from .._typing import Seed
 from ._kmeans import KMeansStep
+from ._partition import Partition, distinct
 from ._sparse_base import SparseClusterer
 
 
@@ -64,3 +66,9 @@ class SparseKMeans(SparseClusterer):
 
     def _step(self) -> KMeansStep:
         return KMeansStep()
+
+    def _contenders(self, starts: list[Partition], matrix: Matrix) -> list[Partition]:
+        # The best start, and any that all genes can hardly tell from it: within 1% of its
+        # between-cluster sum of squares.
+        slack = 0.01 * max(matrix.total.sum() - starts[0].cost, 0.0)
+        return distinct([start for start in starts if start.cost <= starts[0].cost + slack], 5)

@@ -1,6 +1,6 @@
 """Sparse MinMax k-means."""
 
-from dataclasses import replace
+from dataclasses import astuple, replace
 
 from numpy.typing import ArrayLike
 
@@ -9,9 +9,9 @@ from .._docs import shared_docs
 from .._matrix import Matrix
 from .._typing import Array, Seed
 from ._alternation import Alternation, Fit
-from ._minmax import minmax_steps
+from ._minmax import MinMaxStep, OneRoundStep, minmax_steps
 from ._minmax_base import MinMaxClusterer
-from ._partition import Partition, Partitioner
+from ._partition import Partition, Partitioner, distinct
 from ._sparse_base import SparseClusterer
 
 
@@ -52,10 +52,6 @@ class SparseMinMaxKMeans(MinMaxClusterer, SparseClusterer):
 
     schedule: str
 
-    # A max-min problem has many fixed points, and the best start on all genes need not reach the
-    # best of them.
-    _n_alternations = 10
-
     def __init__(
         self,
         n_clusters: int = 2,
@@ -90,6 +86,20 @@ class SparseMinMaxKMeans(MinMaxClusterer, SparseClusterer):
         self.settings_tuning_ = None
         return step
 
+    def _contenders(self, starts: list[Partition], matrix: Matrix) -> list[Partition]:
+        # A max-min problem has many fixed points, and the best start on all genes need not reach
+        # the best of them.
+        return distinct(starts, 10)
+
+    def _settle_bound(
+        self, method: Alternation, matrix: Matrix, seed: int
+    ) -> tuple[float | None, list[Partition] | None]:
+        if not isinstance(method.step, OneRoundStep):
+            return super()._settle_bound(method, matrix, seed)
+        # Both schedules have the same fixed points, and the nested one reaches them sooner.
+        nested = replace(method, step=MinMaxStep(*astuple(method.step)))
+        return super()._settle_bound(nested, matrix, seed)[0], None
+
     def _final_fit(
         self,
         method: Alternation,
@@ -98,14 +108,18 @@ class SparseMinMaxKMeans(MinMaxClusterer, SparseClusterer):
         starts: list[Partition] | None,
         seed: int,
     ) -> Fit:
-        def fit_with(step: Partitioner) -> tuple[Fit, Partition, Array, bool]:
-            known = starts if step == method.step else None
-            fit = SparseClusterer._final_fit(
-                self, replace(method, step=step), matrix, bound, known, seed
-            )
-            return fit, fit.partition, fit.weights, fit.converged
+        final_fit = super()._final_fit
 
-        return self._choose_settings(matrix, self._steps(), fit_with)
+        def fit_with(step: Partitioner) -> tuple[tuple[Alternation, Fit], Partition, Array, bool]:
+            own = replace(method, step=step)
+            fit = final_fit(own, matrix, bound, starts if step == method.step else None, seed)
+            return (own, fit), fit.partition, fit.weights, fit.converged
+
+        chosen, fit = self._choose_settings(matrix, self._steps(), fit_with)
+        if self.tuning_ is None or chosen.step == method.step:
+            return fit
+        # The number of genes that a bound keeps depends on α, so choose the bound again.
+        return final_fit(chosen, matrix, *self._settle_bound(chosen, matrix, seed), seed)
 
     def _set_fit(self, matrix: Matrix, fit: Fit) -> Array:
         order = super()._set_fit(matrix, fit)

@@ -213,7 +213,9 @@ def _warn_if_unlogged(X: Values) -> None:
 
 def _warn_of_tiny_clusters(labels: Array, names: pd.Index) -> None:
     sizes = np.bincount(labels)
-    tiny = (sizes <= 3) & (sizes < len(labels) / len(sizes) / 4) | (sizes == 1)
+    tiny = (sizes <= max(5, len(labels) // 100)) & (sizes < len(labels) / len(sizes) / 4) | (
+        sizes == 1
+    )
     if tiny.any():
         warn(
             f"Very few samples are in cluster {listing(np.flatnonzero(tiny))} "

@@ -130,8 +130,9 @@ def test_a_starting_centre_that_no_sample_is_near_still_gets_a_cluster(planted):
 
 
 def test_path_carries_the_partition_from_bound_to_bound(noise):
-    first, second = SparseKMeans(3).path(noise, [1.5, 2])
-    np.testing.assert_array_equal(first.weights_, SparseKMeans(3, l1_bound=1.5).fit(noise).weights_)
+    model = SparseKMeans(3, l1_bound=1.5, init=noise[:3])
+    first, second = model.path(noise, [1.5, 2])
+    np.testing.assert_array_equal(first.weights_, model.fit(noise).weights_)
     assert literal.same_partition(second.start_, first.labels_)
     assert second.weights_.sum() == pytest.approx(2)
 
@@ -152,3 +153,15 @@ def test_the_interleaved_schedule_reaches_the_same_fixed_point(planted):
     assert (model.alpha_, model.n_iter_ > 50) == (0.5, True)
     np.testing.assert_array_equal(model.labels_, nested.labels_)
     np.testing.assert_allclose(model.weights_, nested.weights_, atol=1e-3)
+
+
+def test_cluster_and_gene_weights_do_not_swing_for_ever_on_marker_genes():
+    # Each marker varies only in its own cluster, so plain turns overshoot by more and more.
+    truth = np.arange(600) % 3
+    X = (truth[:, None] == np.arange(30) % 3) * np.random.default_rng(0).uniform(1, 4, (600, 30))
+    model = SparseMinMaxKMeans(3, l1_bound=5).fit(X)
+    assert model.converged_
+    spread = literal.within(X, model.labels_) @ model.weights_
+    np.testing.assert_allclose(model.cluster_weights_, spread**2 / (spread**2).sum(), atol=1e-4)
+    scores = literal.scores(X, model.labels_, model.cluster_weights_**0.5)
+    np.testing.assert_allclose(model.weights_, literal.weight_step(scores, 5), atol=1e-9)

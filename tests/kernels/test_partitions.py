@@ -72,5 +72,7 @@ def test_sparse_minmax_follows_the_equations(seed, n_clusters, bound):
     labels, weights, cluster_weights = expected
     model = gs.cluster.SparseMinMaxKMeans(n_clusters, l1_bound=bound, init=centres).fit(X)
     assert literal.same_partition(model.labels_, labels)
-    np.testing.assert_allclose(model.weights_, weights, atol=1e-7)
-    np.testing.assert_allclose(model.cluster_weights_[model.labels_], cluster_weights[labels])
+    np.testing.assert_allclose(model.weights_, weights, atol=2e-4)  # The equations stop at 1e-4.
+    np.testing.assert_allclose(
+        model.cluster_weights_[model.labels_], cluster_weights[labels], atol=2e-4
+    )

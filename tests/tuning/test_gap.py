@@ -56,3 +56,11 @@ def test_tuning_on_a_subsample_says_so(planted, capsys):
     result = gs.tl.sparse_kmeans(planted, 3, tuning_samples=40, copy=True)
     assert result.uns["sparse_kmeans"]["n_tuning_samples"] == 40
     assert "subsample of 40 samples" in capsys.readouterr().err
+
+
+def test_a_partition_wrecked_by_the_tightest_bound_does_not_decide_the_bound():
+    weak = gs.datasets.simulate(effect=1.25)
+    model = gs.cluster.SparseKMeans(3, n_permutations=10).fit(weak.X)
+    table = model.tuning_
+    assert (table["gap_restarted"] - table["gap"]).max() > 0.2
+    assert gs.metrics.misclassification_rate(weak.obs["label"], model.labels_) < 0.05
