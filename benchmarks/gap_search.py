@@ -1,0 +1,114 @@
+"""The gap search (10 bounds, 25 permutations, 20 starts) against sparcl, pysparcl and a floor.
+
+Run `python -m benchmarks.gap_search [leukemia] [wide]`. A peer is timed where it is installed.
+Our times include the final fit at the chosen bound, which the peers' searches leave out.
+"""
+
+import sys
+from functools import partial
+from unittest.mock import patch
+
+import numpy as np
+
+import genesparse as gs
+from genesparse._matrix import Matrix, as_matrix
+from genesparse._threads import blas_threads
+from genesparse.cluster import SparseKMeans, SparseMinMaxKMeans
+from genesparse.r._sparcl import run_sparcl, sparcl_version
+
+from ._common import begin, extra_memory, in_fresh_process, timed
+
+
+def wide_data() -> np.ndarray:
+    return gs.datasets.simulate(500, 20_000, 4, n_informative=200, effect=1.5).X
+
+
+def has_sparcl() -> bool:
+    try:
+        sparcl_version()
+    except gs.r.RUnavailableError as error:
+        print(f"  sparcl was not timed: {error}")
+        return False
+    return True
+
+
+def floor(model: SparseKMeans | SparseMinMaxKMeans, X: np.ndarray) -> float:
+    """Seconds, on one thread, for only the shuffles and the BLAS calls that the search makes."""
+    calls, gram = [], Matrix.gram
+
+    def recorded(matrix: Matrix, genes: np.ndarray, scale: np.ndarray) -> np.ndarray:
+        calls.append((len(genes), matrix.dtype))
+        return gram(matrix, genes, scale)
+
+    with patch.object(Matrix, "gram", recorded):
+        model.fit(X)
+    matrix, rng = as_matrix(X), np.random.default_rng(0)
+    seconds = model.n_permutations * timed(partial(matrix.permuted, rng), 5)[0]
+    with blas_threads(1):
+        for m, dtype in calls:
+            block = X[:, :m].astype(dtype)
+            seconds += timed(partial(np.matmul, block, block.T))[0]
+    return seconds
+
+
+def ours(X: np.ndarray, n_clusters: int, repeats: int) -> tuple[float, SparseKMeans]:
+    """Time both methods on one thread and on two. Returns sparse k-means' time on two."""
+    seconds, models = {}, {}
+    for kind in (SparseKMeans, SparseMinMaxKMeans):
+        kind(n_clusters, n_permutations=1).fit(X[:60, :3000].copy())  # Compile.
+        model = models[kind] = kind(n_clusters)
+        one, two = (timed(partial(model.set_params(n_jobs=n).fit, X), repeats)[0] for n in (1, 2))
+        least, seconds[kind] = floor(model, X), two
+        print(
+            f"  {kind.__name__}: {two:.3f} s on two threads, {one:.3f} s on one "
+            f"({one / two:.2f} times); one thread is {one / least:.1f} times the floor"
+        )
+    print(f"  MinMax / k-means: {seconds[SparseMinMaxKMeans] / seconds[SparseKMeans]:.2f}")
+    return seconds[SparseKMeans], models[SparseKMeans]
+
+
+def leukemia() -> None:
+    X = np.ascontiguousarray(gs.datasets.load("leukemia").X)
+    print(f"Leukemia, {X.shape[0]} × {X.shape[1]:,}, K = 2")
+    seconds, model = ours(X, 2, repeats=15)
+    if has_sparcl():
+        search = partial(run_sparcl, "gap_search", x=X, name="KMeansSparseCluster.permute", K=2)
+        theirs, found = timed(search)
+        ratios = model.tuning_["objective"] / found["tots"]
+        print(
+            f"  sparcl: {theirs:.1f} s, {theirs / seconds:.0f} times ours; "
+            f"our objectives are {ratios.min():.4f} to {ratios.max():.4f} of its"
+        )
+    try:
+        from pysparcl.cluster import permute
+    except ImportError:
+        print("  pysparcl was not timed: it is not installed")
+        return
+    theirs = timed(partial(permute, X, k=2))[0]
+    print(f"  pysparcl: {theirs:.1f} s, {theirs / seconds:.0f} times ours")
+
+
+def wide_memory() -> float:
+    SparseKMeans(4, n_permutations=1).fit(gs.datasets.simulate().X)
+    return extra_memory(lambda: SparseKMeans(4, n_jobs=2).fit(wide_data())) / (500 * 20_000 * 8)
+
+
+def wide() -> None:
+    X = wide_data()
+    print("Planted, 500 × 20,000, K = 4")
+    print(f"  peak above the interpreter, X included: {in_fresh_process(wide_memory):.1f} times X")
+    seconds, model = ours(X, 4, repeats=3)
+    if has_sparcl():
+        theirs, [fit] = timed(
+            partial(run_sparcl, "sparse_kmeans", x=X, K=4, wbounds=model.l1_bound_)
+        )
+        print(
+            f"  one sparcl fit: {theirs:.1f} s; our whole search takes {seconds / theirs:.2f} of "
+            f"that; our objective is {model.objective_ / np.ravel(fit['history'])[-1]:.4f} of its"
+        )
+
+
+if __name__ == "__main__":
+    begin()
+    for name in sys.argv[1:] or ["leukemia", "wide"]:
+        {"leukemia": leukemia, "wide": wide}[name]()
