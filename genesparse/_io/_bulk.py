@@ -43,7 +43,7 @@ def _parse(data: np.ndarray, sep: int, mark: int, powers: np.ndarray, values: np
             at += negative
             digits, exponent, n_digits, fraction = 0, 0, 0, 0
             while True:
-                byte = data[at]
+                byte = data[np.uintp(at)]  # Unsigned, so there is no test for a negative index.
                 if _ZERO <= byte <= _NINE:
                     n_digits += 1
                     if digits < 10**17:

@@ -108,6 +108,7 @@ def read_lines(path: Path, encoding: str | None) -> Generator[Line, None, None]:
     number, legacy = 0, False
     with open_bytes(path) as stream:
         text = io.TextIOWrapper(stream, codec, errors)
+        text._CHUNK_SIZE = _CHUNK // 4  # type: ignore[attr-defined]  # Faster for long lines.
         try:
             while line := text.readline(LONGEST_LINE):
                 number += 1

@@ -107,10 +107,9 @@ def read_rows(
     while batch := list(islice(lines, height)):
         check_shape(len(labels) + len(batch), width)
         in_bulk = len(labels) * width >= _BULK_VALUES
-        block = cutter.parse_plain(batch, numbers.decimal) if in_bulk else None
-        if block is not None:
-            labels += block[0]
-            blocks.append(block[1])
+        if in_bulk and (plain := cutter.parse_plain(batch, numbers.decimal)):
+            labels += plain[0]
+            blocks.append(plain[1])
         elif cut := list(cutter.rows(batch)):
             line_numbers, row_labels, texts = zip(*cut, strict=True)
             labels += row_labels
