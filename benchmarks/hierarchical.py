@@ -9,19 +9,17 @@ import os
 import resource
 import sys
 import time
-import warnings
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
 from functools import partial
-from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from sklearn.exceptions import ConvergenceWarning
 
 import genesparse as gs
 from genesparse.r._sparcl import DISSIMILARITIES, run_sparcl, sparcl_version
+
+from ._common import begin, in_fresh_process, timed
 
 PERMUTATIONS = 10
 
@@ -32,11 +30,11 @@ def leukemia() -> np.ndarray:
     return gs.datasets.load("leukemia").X
 
 
-def timed(work: Callable[[], Any]) -> tuple[float, float, Any]:
+def both_times(work: Callable[[], Any]) -> tuple[float, float, Any]:
     """Seconds on the clock and of the processors, and the result."""
-    clock, processors = time.perf_counter(), time.process_time()
-    result = work()
-    return time.perf_counter() - clock, time.process_time() - processors, result
+    before = time.process_time()
+    clock, result = timed(work)
+    return clock, time.process_time() - before, result
 
 
 def gap_search(X: np.ndarray, kind: str) -> None:
@@ -50,7 +48,7 @@ def gap_search(X: np.ndarray, kind: str) -> None:
     ours = {}
     for name, n_jobs in (("one thread", 1), ("all threads", -1)):
         fit = partial(model.set_params(n_jobs=n_jobs).fit, X)
-        ours[name] = np.median([timed(fit)[:2] for _ in range(5)], axis=0)
+        ours[name] = np.median([both_times(fit)[:2] for _ in range(5)], axis=0)
         print(f"  genesparse, {name}: {ours[name][0]:.2f} s ({ours[name][1]:.2f} s of processor)")
     try:
         version = sparcl_version()
@@ -58,7 +56,7 @@ def gap_search(X: np.ndarray, kind: str) -> None:
         print(f"  sparcl was not timed: {error}")
         return
     search = {"wbounds": bounds, "nperms": PERMUTATIONS, "dissimilarity": DISSIMILARITIES[kind]}
-    clock, processors, theirs = timed(
+    clock, processors, theirs = both_times(
         partial(run_sparcl, "gap_search", x=X, name="HierarchicalSparseCluster.permute", **search)
     )
     print(f"  sparcl {version}: {clock:.1f} s ({processors:.1f} s of processor)")
@@ -68,21 +66,18 @@ def gap_search(X: np.ndarray, kind: str) -> None:
             f" {processors / our_processors:.0f} by processor time"
         )
     table = model.tuning_
-    print(
-        f"  objectives differ by at most {np.abs(table['objective'] / theirs['tots'] - 1).max():.0e}"
-        f" (relative), gaps by {np.abs(table['gap'] - theirs['gaps']).max():.4f};"
-        f" chosen bound {model.l1_bound_:.2f} against {theirs['bestw']:.2f}"
-    )
+    objectives = np.abs(table["objective"] / theirs["tots"] - 1).max()
+    gaps = np.abs(table["gap"] - theirs["gaps"]).max()
+    print(f"  objectives differ by at most {objectives:.0e} (relative), and gaps by {gaps:.4f}")
+    print(f"  chosen bound: {model.l1_bound_:.2f} against {theirs['bestw']:.2f}")
 
 
 def peak_memory(kind: str, missing: bool) -> tuple[float, float]:
     """Seconds for one fit at 500 × 20,000, and the whole process's peak in gigabytes."""
-    warnings.simplefilter("ignore", ConvergenceWarning)
     adata = gs.datasets.simulate(500, 20_000, 4, n_informative=200)
     if missing:
         adata.X[::7, ::11] = np.nan
     fit = partial(gs.tl.sparse_hierarchical, adata, 4, l1_bound=14, dissimilarity=kind)
-    gs.settings.verbosity = "warning"
     seconds = timed(fit)[0]
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return seconds, peak / 1e9 * (1 if sys.platform == "darwin" else 1024)
@@ -91,8 +86,7 @@ def peak_memory(kind: str, missing: bool) -> tuple[float, float]:
 def memory() -> None:
     print("One fit, 500 × 20,000 (the pairs × genes matrix alone: 10 GB in single precision)")
     for kind, missing in (("squared", False), ("absolute", False), ("squared", True)):
-        with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
-            seconds, peak = fresh.submit(peak_memory, kind, missing).result()
+        seconds, peak = in_fresh_process(peak_memory, kind, missing)
         print(f"  {kind}{', missing values' * missing}: {seconds:.1f} s, peak {peak:.2f} GB")
 
 
@@ -100,7 +94,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=["memory", *DISSIMILARITIES])
     only = parser.parse_args().only
-    warnings.simplefilter("ignore", ConvergenceWarning)
+    begin()
     if only in (None, "memory"):
         memory()  # First: a child process begins with its parent's peak.
     for kind in DISSIMILARITIES:

@@ -28,10 +28,10 @@ def encode_column(column: pd.Series) -> tuple[np.ndarray | pd.Categorical, Note 
 
     missing = column.isna().to_numpy(dtype=bool)
     present = column[~missing].to_numpy(dtype=object)
-    detail = {"dtype": _dtype_name(column.dtype)}
+    content = infer_dtype(column if column.dtype != object else present)
+    detail = {"dtype": _dtype_name(column.dtype, content == "string")}
     if missing.any():
         detail["missing"] = dump(column[missing].iloc[0])
-    content = infer_dtype(column if column.dtype != object else present)
 
     if content == "integer" and (largest := magnitude(present)) <= EXACT_FLOAT_MAX:
         fits = largest <= R_INTEGER_MAX and not missing.any()
@@ -89,7 +89,7 @@ def encode_index(index: pd.Index) -> tuple[np.ndarray, Note | None]:
     if isinstance(index.dtype, np.dtype) and index.dtype.kind == "i" and _r_reads(index.to_numpy()):
         return index.to_numpy(), None
     values = index.to_numpy(dtype=object)
-    detail: dict[str, Any] = {"dtype": _dtype_name(index.dtype)}
+    detail: dict[str, Any] = {"dtype": _dtype_name(index.dtype, infer_dtype(index) == "string")}
     if isinstance(index, pd.CategoricalIndex):
         detail |= {"categories": dump(list(index.categories)), "ordered": index.ordered}
     if infer_dtype(values, skipna=False) in ("string", "empty") and is_text("".join(values)):
@@ -132,7 +132,8 @@ def _encode_categorical(factor: pd.Categorical) -> tuple[pd.Categorical, Note | 
     plain = textual and _is_usual_text(categories.dtype) and not factor.ordered
     if plain and 0 < len(stored.categories) == len(labels):
         return stored, None
-    detail = {"labels": labels, "dtype": _dtype_name(categories.dtype)}
+    dtype = _dtype_name(categories.dtype, infer_dtype(categories) == "string")
+    detail = {"labels": labels, "dtype": dtype}
     if not textual:
         detail["values"] = [dump(value) for value in categories]
     return stored, Note("ordered" if factor.ordered else "factor", detail, labels)
@@ -167,8 +168,9 @@ def _is_usual_text(dtype: Any) -> bool:
     return bool(dtype == pd.Index([""]).dtype)
 
 
-def _dtype_name(dtype: Any) -> str:
-    return "text" if _is_usual_text(dtype) and str(dtype) != "object" else str(dtype)
+def _dtype_name(dtype: Any, textual: bool) -> str:
+    """Strings of the usual dtype come back in the reader's usual one: pandas 2 and 3 differ."""
+    return "text" if textual and _is_usual_text(dtype) else str(dtype)
 
 
 def _typed(values: np.ndarray, name: str) -> pd.Series:

@@ -11,10 +11,10 @@ from .jit import inline, kernel
 
 
 @inline
-def _difference(x: float, y: float, squared: bool) -> float:
+def _difference(x: float, y: float, squared: bool) -> float | np.float32:
     d = abs(x - y)
     d = d * d if squared else d
-    return d if d == d else np.float32(0.0)
+    return d if d > np.float32(0.0) else np.float32(0.0)  # NaN fails the comparison.
 
 
 @kernel
@@ -23,26 +23,42 @@ def add_over_genes(X: Array, weights: Array, squared: bool, out: Array) -> None:
     n, p = X.shape
     for i in range(n):
         x = X[i]
-        for k in range(i):
-            y = X[k]
-            total = X.dtype.type(0.0)
+        for k in range(0, i, 4):  # Four partners share each read of x. Sample i pads the last four.
+            k1, k2, k3 = min(k + 1, i), min(k + 2, i), min(k + 3, i)
+            y0, y1, y2, y3 = X[k], X[k1], X[k2], X[k3]
+            sum0 = sum1 = sum2 = sum3 = X.dtype.type(0.0)
             for j in range(p):
-                total += weights[j] * _difference(x[j], y[j], squared)
-            out[i, k] += total
+                sum0 += weights[j] * _difference(x[j], y0[j], squared)
+                sum1 += weights[j] * _difference(x[j], y1[j], squared)
+                sum2 += weights[j] * _difference(x[j], y2[j], squared)
+                sum3 += weights[j] * _difference(x[j], y3[j], squared)
+            out[i, k] += sum0
+            out[i, k1] += sum1
+            out[i, k2] += sum2
+            out[i, k3] += sum3
 
 
 @kernel
 def sum_over_pairs(X: Array, U: Array, squared: bool) -> Array:
     """`Σ_{i' < i} U_ii' d_ii'j` for each gene j."""
     n, p = X.shape
-    out, row = np.zeros(p), np.empty(p, X.dtype)
+    out, row, u = np.zeros(p), np.empty(p, X.dtype), np.empty(n, X.dtype)
     for i in range(n):
         x = X[i]
+        for k in range(i + 1):
+            u[k] = U[i, k]
         row[:] = 0.0
-        for k in range(i):
-            y, u = X[k], X.dtype.type(U[i, k])
+        for k in range(0, i, 4):
+            k1, k2, k3 = min(k + 1, i), min(k + 2, i), min(k + 3, i)
+            y0, y1, y2, y3 = X[k], X[k1], X[k2], X[k3]
+            u0, u1, u2, u3 = u[k], u[k1], u[k2], u[k3]
             for j in range(p):
-                row[j] += u * _difference(x[j], y[j], squared)
+                row[j] += (
+                    u0 * _difference(x[j], y0[j], squared)
+                    + u1 * _difference(x[j], y1[j], squared)
+                    + u2 * _difference(x[j], y2[j], squared)
+                    + u3 * _difference(x[j], y3[j], squared)
+                )
         for j in range(p):
             out[j] += row[j]
     return out

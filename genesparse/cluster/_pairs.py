@@ -69,7 +69,7 @@ class Pairs:
         if self._by_products:
             return squared_distances(self.matrix, weights)
         genes, out = np.flatnonzero(weights), np.zeros((self.matrix.shape[0],) * 2)
-        kept = weights[genes].astype(self.matrix.dtype)
+        kept: Array = weights[genes].astype(self.matrix.dtype)
         for X in self._gather(genes):
             add_over_genes(X, kept[: X.shape[1]], self.squared, out)
             kept = kept[X.shape[1] :]

@@ -81,12 +81,11 @@ def from_r(obj: Any, *, assay: str | None = None) -> AnnData:
                 "`from_r` takes a SummarizedExperiment, an ExpressionSet or a matrix of numbers, "
                 f"not this {listing(r.call('class', obj))}."
             )
-        return _assemble(r, *parts, assay=assay)
+        return _assemble(r, parts, assay)
 
 
-def _assemble(
-    r: R, assays: Any, obs: Any, var: Any, metadata: Any, reduced: Any, assay: str | None
-) -> AnnData:
+def _assemble(r: R, parts: Any, assay: str | None) -> AnnData:
+    assays, obs, var, metadata, reduced = parts
     names = receive_names(r, r.call("names", assays)) or []
     if assay is not None and assay not in names:
         raise ValueError(f"There is no assay {assay!r}. Choose from: {listing(names, 20)}.")

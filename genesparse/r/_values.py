@@ -141,7 +141,7 @@ def _text(r: R, values: Any) -> Any:
 def _integers(r: R, values: np.ndarray, missing: np.ndarray) -> Any:
     filled = np.full(len(missing), _NA_INTEGER, dtype=np.int32)
     filled[~missing] = values
-    return r.interface.IntSexpVector.from_memoryview(memoryview(filled))
+    return r.interface.IntSexpVector.from_memoryview(filled.data)
 
 
 def _vector(r: R, column: pd.Series) -> Any:
@@ -161,7 +161,7 @@ def _vector(r: R, column: pd.Series) -> Any:
     if content in ("floating", "mixed-integer-float") or (largest or np.inf) <= EXACT_FLOAT_MAX:
         filled = np.full(len(missing), _NA_REAL_BITS, dtype=np.uint64).view(float)
         filled[~missing] = present
-        return r.interface.FloatSexpVector.from_memoryview(memoryview(filled))
+        return r.interface.FloatSexpVector.from_memoryview(filled.data)
     absent = r.call("as.logical", _integers(r, missing, np.zeros_like(missing)))
     return r.call("is.na<-", _text(r, column), absent)
 
