@@ -49,10 +49,11 @@ gs.pl.heatmap(adata, n_genes=24)
 # Back in scanpy
 # --------------
 # The clusters are a categorical column with its colours in `uns`, and the selected genes are a
-# mask. A PCA on that mask can go on to `sc.pp.neighbors` and UMAP as usual.
+# mask. A PCA on them can go on to `sc.pp.neighbors` and UMAP as usual.
 
-sc.pp.pca(adata, n_comps=10, mask_var="types_selected")
-sc.pl.pca(adata, color=["types", "cell_type"])
+selected = adata[:, adata.var["types_selected"]].copy()
+sc.pp.pca(selected, n_comps=10)
+sc.pl.pca(selected, color=["types", "cell_type"])
 
 # %%
 # The gene table says which cluster each gene marks, which is what scanpy's plots ask for.

@@ -53,7 +53,13 @@ def read_input(args: Namespace) -> AnnData:
 
 
 def prepare_input(adata: AnnData, args: Namespace) -> None:
-    """Prepare the values, unless asked not to."""
+    """Prepare the values for clustering, unless asked not to."""
+    if adata.n_obs < 2:
+        raise Failure(
+            f"{args.file} holds only one sample. If each sample has a file, give their folder. If "
+            "the samples are its rows, give --orientation samples_by_genes.",
+            Exit.INPUT,
+        )
     if not args.no_prepare:
         prepare(adata, **given(args, PREPARING))
 

@@ -15,6 +15,7 @@ from typing import Any, TextIO
 
 from .._messages import GenesparseWarning
 from .._settings import settings
+from ._flags import given
 
 
 class Exit(IntEnum):
@@ -145,8 +146,7 @@ class Session(logging.Handler):
         wanted = {
             "verbosity": "warning",
             "progress": sys.stderr.isatty() and not args.quiet,
-            "n_jobs": getattr(args, "n_jobs", None) or settings.n_jobs,
-            "max_memory": getattr(args, "max_memory", None) or settings.max_memory,
+            **given(args, vars(args).keys() & {"n_jobs", "max_memory"}),
         }
         before, level = {name: getattr(settings, name) for name in wanted}, logger.level
         try:

@@ -127,7 +127,9 @@ def _add_run(commands: Any) -> ArgumentParser:
     group = parser.add_argument_group("stability and report")
     either = group.add_mutually_exclusive_group()
     either.add_argument("--no-stability", action="store_true", help="do not resample")
-    either.add_argument("--n-resamples", type=flags.positive, metavar="N", help="resamples (50)")
+    either.add_argument(
+        "--n-resamples", type=flags.positive, metavar="N", help="refits (50; 10 above 500 samples)"
+    )
     group.add_argument("--gene-symbols", metavar="COLUMN", help="the column with genes' names")
     return parser
 

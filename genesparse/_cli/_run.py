@@ -7,7 +7,7 @@ from anndata import AnnData
 
 from .. import tl
 from .._export import export
-from .._messages import warn
+from .._messages import count, info, warn
 from ..pl import report
 from ..pl._report._finding import Finding, find
 from ..pl._report._tables import gene_table, sample_table
@@ -19,6 +19,7 @@ from ._output import Output
 from ._tables import write_csv, write_workbook
 
 _FILES = ("report.html", "clusters.csv", "genes.csv", "tables.xlsx", EXPORT)
+_RESAMPLES, _FEWER_RESAMPLES, _MANY_SAMPLES = 50, 10, 500
 
 
 def execute(args: Namespace, session: Session) -> Exit:
@@ -29,8 +30,13 @@ def execute(args: Namespace, session: Session) -> Exit:
     symbols = symbol_column(adata, args.gene_symbols)
     prepare_input(adata, args)
     cluster(adata)
+    said = list(session.warnings)  # The report has its own words for what `stability` warns of.
     if not args.no_stability and adata.obs[args.method].nunique() > 1:
-        _resample(adata, args)
+        try:
+            _resample(adata, args)
+        except (ValueError, MemoryError) as error:  # The clusters are worth having without it.
+            said.append(f"Stability could not be measured. {error}")
+            warn(said[-1])
 
     result = Result(adata, args.method)
     tables = {"clusters": sample_table(result), "genes": gene_table(result, symbols)}
@@ -41,7 +47,7 @@ def execute(args: Namespace, session: Session) -> Exit:
             args.method,
             title="Simulated data" if args.demo else args.file.resolve().name,
             gene_symbols=symbols,
-            warnings=session.warnings,
+            warnings=said,
         )
         for name, table in tables.items():
             write_csv(table, folder / f"{name}.csv")
@@ -53,10 +59,9 @@ def execute(args: Namespace, session: Session) -> Exit:
 
 
 def _resample(adata: AnnData, args: Namespace) -> None:
-    try:
-        tl.stability(adata, args.method, **given(args, ["n_resamples", "rng"]))
-    except (ValueError, MemoryError) as error:  # The clusters are worth having without it.
-        warn(f"Stability could not be measured. {error}")
+    n = args.n_resamples or (_RESAMPLES if adata.n_obs <= _MANY_SAMPLES else _FEWER_RESAMPLES)
+    info(f"Measuring stability in {count(n, 'refit')}. --no-stability skips this.")
+    tl.stability(adata, args.method, n_resamples=n, **given(args, ["rng"]))
 
 
 def _summarise(finding: Finding) -> None:

@@ -112,14 +112,15 @@ def tidy(ax: Axes) -> None:
     ax.spines[["top", "right"]].set_visible(False)
     ax.spines[:].set_linewidth(0.6)
     ax.tick_params(which="both", width=0.6, labelsize=SMALL + 0.5)
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.label.set_fontsize(FONT)
 
 
 def second_panel(ax: Axes, side: str, gap: float) -> Axes:
     """Split the room of `ax` in two, `gap` inches apart, and give the half at `side`."""
     from mpl_toolkits.axes_grid1 import make_axes_locatable
 
-    shared = {"sharex": ax} if side == "top" else {}
-    panel = make_axes_locatable(ax).append_axes(side, "100%", pad=gap, **shared)
+    panel = make_axes_locatable(ax).append_axes(side, "100%", pad=gap)
     tidy(panel)
     return panel
 
@@ -145,7 +146,7 @@ def plain_log_axis(ax: Axes) -> None:
 def shorten(name: object, most: int = 28) -> str:
     """`name` on one line. A long one keeps both ends, since either may set it apart."""
     text = " ".join("".join(c if c.isprintable() else " " for c in str(name)).split())
-    tail = (most - 1) // 2
+    tail = most // 3
     return text if len(text) <= most else f"{text[: most - 1 - tail]}…{text[-tail:]}"
 
 

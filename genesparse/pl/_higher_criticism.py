@@ -53,6 +53,7 @@ def higher_criticism(
 
     with canvas.axes(3.4, 3.2) as ax:
         above = second_panel(ax, "top", 0.15)
+        above.sharex(ax)
         above.plot(ranks[kept - 1 :], scores[order][kept - 1 :], color=GREY, linewidth=1.2)
         above.plot(ranks[:kept], scores[order][:kept], color=LINE, linewidth=1.6)
         above.set_ylabel("KS score")

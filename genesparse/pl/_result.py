@@ -70,9 +70,10 @@ class Result:
         return names
 
     def weighted_genes(self) -> tuple[Matrix, Array]:
-        """The selected genes with gaps filled, and the factors of their squared differences."""
+        """The selected genes with gaps filled, and their weights in distances, at unit length."""
         genes = np.sort(self.require_genes().index.to_numpy())
         factors = np.asarray(self.adata.var.get(f"{self.key}_distance_weight", self.weights))[genes]
+        factors = factors / np.linalg.norm(factors)
         if PREPARED not in self.entry:  # The values can be used as stored, and may stay sparse.
             X = take_genes(get_values(self.adata, self.entry["params"].get("layer")), genes)
             matrix = as_matrix(X.compute() if is_dask(X) else X)

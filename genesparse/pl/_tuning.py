@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 
 from .._checks import check_choice
 from .._messages import count
-from ._canvas import SMALL, Canvas, File, Target, plain_log_axis, second_panel
+from ._canvas import SMALL, Canvas, File, Target, inches, plain_log_axis, second_panel
 from ._colors import CHOSEN, GREY, LINE
 from ._docs import plot_docs
 from ._result import Result
@@ -18,6 +18,7 @@ from ._result import Result
 SPARSITIES = {"l1_bound": "L1 bound", "penalty": "Penalty λ"}
 _SCORES = {"gap": "Gap statistic", "silhouette": "Mean silhouette", "score": "Likelihood score"}
 _GAP = 0.75
+_SIDE_BY_SIDE = 6  # Inches; in narrower axes the panels are stacked.
 
 
 @plot_docs
@@ -40,8 +41,8 @@ def tuning(
     ----------
     {result}
     of
-        `"sparsity"` or `"n_clusters"`. `None` plots whichever were chosen, side by side, and
-        gives the axes of the first.
+        `"sparsity"` or `"n_clusters"`. `None` plots whichever were chosen, in a panel each,
+        and gives the axes of the first.
     {canvas}
 
     Examples
@@ -62,7 +63,8 @@ def tuning(
         )
     with canvas.axes((3 + _GAP) * len(panels) - _GAP, 2.3) as ax:
         if len(panels) > 1:
-            panels[1](second_panel(ax, "right", _GAP), result)
+            side = "right" if inches(ax)[0] > _SIDE_BY_SIDE else "bottom"
+            panels[1](second_panel(ax, side, _GAP), result)
         panels[0](ax, result)
     return canvas.finish()
 

@@ -91,6 +91,14 @@ def test_no_subtypes_is_an_answer(cli):
     assert pd.read_csv("results/genes.csv").empty
 
 
+def test_clusters_are_kept_when_stability_cannot_be_measured(cli, data):
+    gs.export(data[:4], "four.h5ad")
+    done = cli("run four.h5ad -k 4 -m kmeans")
+    assert done.code == 0
+    assert "Stability could not be measured" in done.err
+    assert b"Stability could not be measured" in contents()["report.html"]
+
+
 def test_names_stay_text_in_spreadsheets(cli, data):
     names = ["=1+1", "@SUM(A1)", "+x", "-2+3", "MARCH1", "0012", "β-actin", 'a,"b"', "#N/A!"]
     data.var_names = [*names, *data.var_names[len(names) :]]
@@ -166,11 +174,14 @@ def test_a_failed_write_leaves_earlier_results(cli, monkeypatch, error, code, wo
         ("data.tsv -k 3 -m sparse_kmeans --l1-bound 0.5", 1, "give --n-genes"),
         ("data.tsv --gene-symbols symbol", 1, "--gene-symbols"),
         ("data.tsv -k 3 -m sparse_hierarchical --max-memory 1e-9", 1, "--max-memory"),
+        ("data.tsv --n-jobs 0", 1, "--n-jobs must be"),
         ("ragged.tsv", 1, "ine 3"),
+        ("one.tsv", 1, "give their folder"),
     ],
 )
 def test_errors_are_one_line(cli, flags, code, words):
     Path("ragged.tsv").write_text("gene\ta\tb\nA\t1\t2\nB\t1\t2\t3\t4\nC\t5\t6\n")
+    Path("one.tsv").write_text("A\t1\nB\t2\nC\t5\n")
     done = cli(f"run {flags}")
     [line] = done.err.splitlines()
     assert done.code == code

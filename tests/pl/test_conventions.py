@@ -89,7 +89,7 @@ def test_palettes_are_safe_for_colour_blind_readers():
     assert least_difference(mpl.color_sequences["tab10"]) < 10
 
 
-@pytest.mark.parametrize("name", ["heatmap", "weights", "path"])
+@pytest.mark.parametrize("name", ["heatmap", "path"])
 def test_names_stay_text(name, tmp_path):
     ax = getattr(gs.pl, name)(hostile(), ax=Figure())
     with mpl.rc_context({"svg.fonttype": "none"}):

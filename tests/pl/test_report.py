@@ -53,7 +53,9 @@ def test_does_not_claim_what_was_not_shown(adata, read):
     assert "given, not tested" in finding
     assert "stability was not measured" in finding
     adata.uns[KEY]["stability"]["clusters"]["jaccard"] = [0.9, 0.7, 0.4]
-    finding = read(adata)["finding"]
+    page = read(adata)
+    assert "Cluster 2 often fell apart" in page["warnings"]
+    finding = page["finding"]
     assert "3 tentative subtypes" in finding
     assert "Clusters 1 and 2 are not stable" in finding
     assert re.findall(r"(\w+) \(0\.\d0\)", finding) == ["stable", "doubtful", "unstable"]

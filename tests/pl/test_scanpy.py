@@ -12,7 +12,7 @@ KEY = "sparse_kmeans"
 def test_pca_plot_uses_our_clusters_and_colours(adata):
     gs.pl.embedding(adata, show=False)
     colors = adata.uns[f"{KEY}_colors"][adata.obs[KEY].cat.codes]
-    sc.pp.pca(adata, n_comps=2, mask_var=f"{KEY}_selected")
+    sc.pp.pca(adata, n_comps=2)
     ax = sc.pl.pca(adata, color=KEY, show=False)
     assert [to_hex(color) for color in ax.collections[0].get_facecolor()] == list(colors)
 
@@ -23,6 +23,7 @@ def test_heatmap_takes_the_gene_table(adata):
     assert axes["heatmap_ax"].images[0].get_array().shape == (adata.n_obs, 10)
 
 
+@pytest.mark.filterwarnings("ignore:invalid value encountered in log2")  # Some means are negative.
 @pytest.mark.parametrize("key", [KEY, "sparse_hierarchical", "lw_kmeans"])
 def test_rank_genes_groups_finds_the_selected_genes(adata, key):
     sc.tl.rank_genes_groups(adata, key, method="t-test")

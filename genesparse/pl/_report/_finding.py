@@ -61,7 +61,7 @@ def find(result: Result, symbols: str | None) -> Finding:
     headline = f"{len(clusters)} subtypes among {samples}"
     if _no_evidence(result):
         headline = f"No clear subtypes: a split of {samples} into {len(clusters)} clusters"
-    elif (jaccard < STABLE).any():
+    elif (jaccard < STABLE).any() or result.sizes.min() < _FEW:
         headline = f"{len(clusters)} tentative subtypes among {samples}"
     sentences = [_how_many(result), _how_stable(result, jaccard), _which_genes(result, names)]
     return Finding(headline, sentences, clusters)
@@ -76,7 +76,14 @@ def cautions(result: Result) -> list[str]:
             "MinMax favours clusters of equal spread, so it tends to split a class that is much "
             "larger than the others. Compare with sparse k-means, which does not."
         )
-    if "stability" in entry and result.sizes.min() < _FEW:
+    if (fragile := _jaccard(result) < DOUBTFUL).any():
+        found.append(
+            f"Cluster {listing(np.array(result.names)[fragile], 20)} often fell apart when samples "
+            "were left out. Try fewer clusters."
+        )
+    if failed := int(entry.get("stability", {}).get("n_failed", 0)):
+        found.append(f"The stability leaves out {count(failed, 'refit')} that failed.")
+    if len(result.names) > 1 and result.sizes.min() < _FEW:
         small = listing(np.array(result.names)[result.sizes < _FEW], 20)
         found.append(
             f"There are fewer than {_FEW} samples in cluster {small}. So few can stay together by "

@@ -12,6 +12,7 @@ import numpy as np
 from ... import tl
 from ..._messages import count
 from ..._results import used_genes
+from ..._version import __version__
 from ...pp._record import KEY as PREPARED
 from ...pp._record import get_record, steps_of
 from ...pp._scale import SCALES
@@ -67,7 +68,7 @@ def describe(result: Result) -> Methods:
     return Methods(
         " ".join(sentences),
         ", ".join(f"{word} = {_shown(value)}" for word, value in sorted(params.items())) + ".",
-        f"This report was made with genesparse {version('genesparse')}, Python "
+        f"This report was made with genesparse {__version__}, Python "
         f"{platform.python_version()}, {libraries}.",
         list(dict.fromkeys(paper for tool in tools for paper in _references(tool))),
     )

@@ -26,6 +26,7 @@ for (const browser of document.querySelectorAll(".browser")) {
     more.hidden = found <= limit;
   };
 
+  const number = (text) => Number(text.replace("inf", "Infinity"));
   const collator = new Intl.Collator("en", { numeric: true });
   const sortBy = (header, column) => {
     const sign = header.getAttribute("aria-sort") === "ascending" ? -1 : 1;
@@ -35,7 +36,7 @@ for (const browser of document.querySelectorAll(".browser")) {
     for (const row of rows) row.key = row.cells[column].textContent;
     rows.sort(({ key: a }, { key: b }) => {
       if (a === "" || b === "") return (a === "") - (b === "");
-      return sign * (numeric ? a - b : collator.compare(a, b));
+      return sign * (numeric ? number(a) - number(b) || 0 : collator.compare(a, b));
     });
     body.replaceChildren();
     for (const row of rows) body.append(row.element);
