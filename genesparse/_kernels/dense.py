@@ -9,6 +9,8 @@ import numpy as np
 from .._typing import Array
 from .jit import kernel
 
+_STRIP = 512  # This many genes of every vector stay in the fastest cache while the samples pass.
+
 
 @kernel
 def move_samples(
@@ -39,19 +41,22 @@ def move_samples(
 def products(X: Array, shift: Array, vectors: Array, weights: Array) -> Array:
     """Each sample's products with the rows of `vectors`; last, its weighted squared length."""
     n, p = X.shape
-    out = np.empty((len(vectors) + 1, n))
-    row = np.empty(p)
-    for i in range(n):
-        total = 0.0
-        for j in range(p):
-            row[j] = X[i, j] - shift[j]
-            total += weights[j] * row[j] ** 2
-        out[len(vectors), i] = total
-        for k in range(len(vectors)):
+    out = np.zeros((len(vectors) + 1, n))
+    row = np.empty(_STRIP)
+    for first in range(0, p, _STRIP):
+        width = min(_STRIP, p - first)
+        for i in range(n):
             total = 0.0
-            for j in range(p):
-                total += row[j] * vectors[k, j]
-            out[k, i] = total
+            for j in range(width):
+                gene = np.uintp(first + j)
+                row[j] = X[i, gene] - shift[gene]
+                total += weights[gene] * row[j] ** 2
+            out[len(vectors), i] += total
+            for k in range(len(vectors)):
+                total = 0.0
+                for j in range(width):
+                    total += row[j] * vectors[k, np.uintp(first + j)]
+                out[k, i] += total
     return out
 
 

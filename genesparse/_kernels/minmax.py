@@ -10,8 +10,22 @@ from .points import MARGIN, add_up, measure, recount
 MOVED, CONVERGED, UNSETTLED, FAILED = range(4)
 LEVEL, FROZEN, ROUND, MARK, LEAST, CYCLING, WORST, STATE_SIZE = range(8)
 
-_SETTLED = 1e-6  # Cluster weights that change less than this have converged.
+SETTLED = 1e-6  # Cluster weights that change less than this have converged.
 _EXTRA_ROUNDS = 500  # Allowed beyond those that raise α.
+
+
+@kernel
+def shares(spread: Array, alpha: float, out: Array) -> None:
+    """Write `V_k^{1/(1−α)} / Σ V^{1/(1−α)}` into `out`."""
+    worst = 0.0
+    for k in range(len(spread)):
+        worst = max(worst, spread[k])
+    for k in range(len(spread)):
+        # A cluster of identical samples keeps a trace of weight, or it would attract them all.
+        out[k] = (max(spread[k] / worst, 1e-12) if worst > 0.0 else 1.0) ** (1.0 / (1.0 - alpha))
+    total = add_up(out)
+    for k in range(len(spread)):
+        out[k] /= total
 
 
 @kernel
@@ -62,22 +76,18 @@ def minmax_rounds(
             level += 1
             state[LEVEL] = level
 
-        # Maximisation: w_k ← β w_k + (1 − β) V_k^{1/(1−α)} / Σ V^{1/(1−α)}.
-        for k in range(n_clusters):
-            # A cluster of identical samples keeps a trace of weight, or it would attract them all.
-            share = max(spread[k] / worst, 1e-12) if worst > 0.0 else 1.0
-            target[k] = share ** (1.0 / (1.0 - alphas[level]))
-        scale = (1.0 - beta) / add_up(target)
+        # Maximisation: w_k ← β w_k + (1 − β) share_k.
+        shares(spread, alphas[level], target)
         change = since_mark = 0.0
         for k in range(n_clusters):
-            weight = beta * weights[k] + scale * target[k]
+            weight = beta * weights[k] + (1.0 - beta) * target[k]
             change += abs(weight - weights[k])
             since_mark += abs(weight - saved_weights[top + 1, k])
             weights[k] = weight
 
         # Weights that recur while samples still move are a cycle. Leave it at its best partition.
         if first and not rising:
-            if since_mark < _SETTLED:
+            if since_mark < SETTLED:
                 state[CYCLING] = 1
             if state[CYCLING] and worst <= state[LEAST] * (1 + 1e-9):
                 return UNSETTLED
@@ -104,7 +114,7 @@ def minmax_rounds(
         for i in range(n):
             moves += chosen[i] != labels[i]
         if moves == 0:
-            if not rising and change < _SETTLED:
+            if not rising and change < SETTLED:
                 return CONVERGED
             continue
 

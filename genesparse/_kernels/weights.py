@@ -18,45 +18,38 @@ def weight_step(scores: Array, bound: float) -> Array:
     formula gives a smaller Δ, so dropping the genes below it and repeating climbs to the answer.
     """
     p = len(scores)
-    weights = np.empty(p)
+    weights = np.zeros(p)
     top = 0.0
     for j in range(p):
-        top = scores[j] if scores[j] > top else top
+        top = max(top, scores[j])
+    if top == 0.0:
+        return weights
 
     # Work with each score's distance below the top, as a share of it: the differences that decide
     # a tight bound then keep their digits, and the scale of the data drops out.
-    below = np.empty(p)
-    m = ties = 0
-    scale = 1.0 / top if top > 0.0 else 0.0
+    ties, scale = 0, 1.0 / top
     for j in range(p):
-        gap = (top - scores[j]) * scale if scores[j] > 0.0 else 1.0
-        weights[j] = gap if gap > TIE else 0.0
-        below[m] = weights[j]
-        m += gap < 1.0
-        ties += gap <= TIE
+        below = (top - scores[j]) * scale if scores[j] > 0.0 else 1.0
+        weights[j] = below if below > TIE else 0.0
+        ties += below <= TIE
 
     if bound * bound <= ties:
         for j in range(p):
             weights[j] = bound / ties if weights[j] == 0.0 else 0.0
         return weights
 
-    reach = 1.0  # (top − Δ) / top
-    while m > bound * bound:
-        mean = spread = 0.0
-        for j in range(m):
-            mean += below[j]
-        mean /= m
-        for j in range(m):
-            spread += (below[j] - mean) ** 2
-        reach = min(reach, mean + bound * np.sqrt(spread / m / (m - bound * bound)))
-        kept = 0
-        for j in range(m):
-            gap = below[j]
-            below[kept] = gap
-            kept += gap < reach
-        if kept == m:
+    reach, before = 1.0, p + 1.0  # `reach` is (top − Δ) / top.
+    while True:
+        m = total = squares = 0.0
+        for j in range(p):
+            below = weights[j] if weights[j] < reach else 0.0
+            m += 1.0 if weights[j] < reach else 0.0
+            total += below
+            squares += below * below
+        if m == before or m <= bound * bound:
             break
-        m = kept
+        variance = max(squares / m - (total / m) ** 2, 0.0)
+        reach, before = min(reach, total / m + bound * np.sqrt(variance / (m - bound * bound))), m
 
     length = 0.0
     for j in range(p):

@@ -144,7 +144,8 @@ class Matrix:
         unit = float(self.total.mean()) / n or 1.0
         scale, seed = unit**-0.5, int(rng.integers(2**63))
         if isinstance(self.values, np.ndarray):
-            values = shuffle_dense(self.values, self.shift, scale, seed)
+            values: Values = np.empty((n, p), np.float32)
+            shuffle_dense(self.values, self.shift, scale, seed, values)
         else:
             X = self._by_gene
             data = ((X.data - np.repeat(self.shift, np.diff(X.indptr))) * scale).astype(np.float32)

@@ -62,7 +62,7 @@ class Space:
     def cheap_passes(self) -> float:
         """How many calls of `distances` cost about as much as making `points`."""
         n, p = self.matrix.shape
-        return np.inf if self.matrix.many else len(self.genes) * (48 + n / 3) / (p * 32 + 3e4)
+        return np.inf if self.matrix.many else len(self.genes) * (5 + n / 80) / (p + 500)
 
     def distances(self, labels: Array) -> Array:
         """Squared distances from each cluster's mean to each sample."""

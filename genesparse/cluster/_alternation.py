@@ -21,7 +21,6 @@ class Fit:
     weights: Array
     history: tuple[float, ...]
     converged: bool = False
-    cycled: bool = False
 
     @property
     def objective(self) -> float:
@@ -51,34 +50,49 @@ class Alternation:
         return moments, first_partitions(self.step, moments, self.init, self.n_init, rng)
 
     def fit(
-        self, moments: ClusterMoments, start: Partition, bound: float, rng: np.random.Generator
+        self,
+        moments: ClusterMoments,
+        start: Partition,
+        bound: float,
+        rng: np.random.Generator,
+        steady: bool = False,
     ) -> Fit:
-        """Alternate from `start` until the weights settle, the state recurs, or `max_iter`."""
+        """Alternate from `start` until the weights settle, the state recurs, or `max_iter`.
+
+        `steady` says that the last clustering step, if any, left these clusters as they were.
+        """
         partition, fits = start, list[Fit]()
         while True:
             moments.update(partition.labels)
-            if fits and np.array_equal(partition.labels, fits[-1].partition.labels):
-                partition = self.step.balance(moments, partition, bound)
+            balanced = self.step.balance(moments, partition, bound) if steady else None
+            partition = balanced or partition
             scores = moments.scores(partition.factors)
             weights = weight_step(scores, bound)
             objective = float((weights * scores).sum()) * moments.matrix.unit
             history = (*(fits[-1].history if fits else ()), objective)
             fit = Fit(bound, start, partition, scores, weights, history)
-
-            for back, earlier in enumerate([] if partition.rising else reversed(fits)):
-                comparable = back == 0 or np.array_equal(partition.labels, earlier.partition.labels)
-                if comparable and relative_change(weights, earlier.weights) <= self.tol:
-                    if back == 0:
-                        return replace(fit, converged=partition.converged)
-                    best = max(fits[-back - 1 :], key=lambda state: state.objective)
-                    return replace(best, history=(*history, best.objective), cycled=True)
+            if not partition.rising and (end := self._recurrence(fit, fits)):
+                return end
             fits.append(fit)
             if len(fits) == self.max_iter:
                 return fit
 
             partition = self.step.refine(Space(moments, weights), partition, rng)
-            if partition is fit.partition:  # The weight step would only repeat itself.
-                return replace(fit, history=(*history, objective), converged=True)
+            steady = partition.equals(fit.partition)
+            if steady and (balanced or partition.cluster_weights is None):
+                # The weight step would only repeat itself.
+                return replace(fit, history=(*history, objective), converged=partition.converged)
+
+    def _recurrence(self, fit: Fit, earlier: list[Fit]) -> Fit | None:
+        """The result if `fit` repeats the last state, or the best of the cycle that it closes."""
+        if earlier and relative_change(fit.weights, earlier[-1].weights) <= self.tol:
+            return replace(fit, converged=fit.partition.converged)
+        for first, other in enumerate(earlier):
+            same = fit.partition.equals(other.partition)
+            if same and relative_change(fit.weights, other.weights) <= self.tol:
+                best = max(earlier[first:], key=lambda state: state.objective)
+                return replace(best, history=(*fit.history, best.objective))
+        return None
 
     def best_fit(
         self, moments: ClusterMoments, starts: list[Partition], bound: float, seed: int
@@ -99,6 +113,8 @@ class Alternation:
                 # Neither bound binds, so this fit would begin and end where the last one ended.
                 history = (last.objective,) * min(2, self.max_iter)
                 fits.append(replace(last, bound=bound, start=last.partition, history=history))
+            elif last:
+                fits.append(self.fit(moments, last.partition, bound, rng, steady=last.converged))
             else:
-                fits.append(self.fit(moments, last.partition if last else start, bound, rng))
+                fits.append(self.fit(moments, start, bound, rng))
         return fits

@@ -50,8 +50,8 @@ class KMeansStep:
             return [_lloyd(space, start) for start in starts]
         return _hartigan(space.points, starts)
 
-    def balance(self, moments: ClusterMoments, current: Partition, bound: float) -> Partition:
-        return current
+    def balance(self, moments: ClusterMoments, current: Partition, bound: float) -> None:
+        return None
 
     def refine(self, space: Space, current: Partition, rng: np.random.Generator) -> Partition:
         labels, n_clusters = current.labels, space.n_clusters

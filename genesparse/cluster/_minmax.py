@@ -8,7 +8,7 @@ import numpy as np
 
 from .._checks import check_choice, check_number
 from .._kernels import minmax
-from .._kernels.weights import weight_step
+from .._kernels.balance import balance
 from .._matrix import ClusterMoments, Space
 from .._typing import Array
 from ._kmeans import KMeansStep
@@ -17,15 +17,6 @@ from ._partition import Partition, Partitioner, nearest_centres
 # What "auto" tries. The first of each is the default, and wins a tie.
 _AUTO_ALPHA_MAX = (0.5, 0.4, 0.3, 0.2, 0.1, 0.0)
 _AUTO_BETA = (0.3, 0.1, 0.0, 0.6)
-
-_BALANCE_STEPS = 40
-_BALANCED = 1e-6
-
-
-def _shares(spread: Array, alpha: float) -> Array:
-    """`V_k^{1/(1−α)} / Σ V^{1/(1−α)}`."""
-    powers = np.maximum(spread / (spread.max() or 1.0), 1e-12) ** (1 / (1 - alpha))
-    return powers / powers.sum()
 
 
 @dataclass(frozen=True)
@@ -58,27 +49,14 @@ class MinMaxStep:
         found = self._from_labels(space, current.labels, space.cheap_passes / 2)
         return found or Partition(KMeansStep().refine(space, current, rng).labels, converged=False)
 
-    def balance(self, moments: ClusterMoments, current: Partition, bound: float) -> Partition:
-        """Solve for the cluster weights w that the gene weights ω(w) give back.
-
-        With the clusters fixed, w and ω play a game that has a saddle point. Taking turns creeps
-        towards it, or swings about it for ever: a cluster with much weight takes weight from the
-        genes that vary in it, which shrinks it. So w takes secant steps, which need only `W_kj`.
-        """
+    def balance(
+        self, moments: ClusterMoments, current: Partition, bound: float
+    ) -> Partition | None:
         if current.cluster_weights is None or not self.squared or current.rising:
-            return current
-        within, between = moments.within(), moments.scores()
-        weights, rate, before = current.cluster_weights, 1.0, None
-        for _ in range(_BALANCE_STEPS):
-            scores = between + np.einsum("k,kj", 1 - weights**current.alpha, within)
-            spread = np.einsum("kj,j", within, weight_step(scores, bound))
-            change = _shares(spread, current.alpha) - weights
-            if np.abs(change).sum() < _BALANCED:
-                return replace(current, cluster_weights=weights)
-            if before is not None and (turn := before - change).any():
-                rate = min(max(rate * (before @ turn) / (turn @ turn), rate / 10), 1.0)
-            weights, before = weights + rate * change, change
-        return current
+            return None
+        weights = current.cluster_weights.copy()
+        solved = balance(moments.scores(), moments.within(), weights, current.alpha, bound)
+        return replace(current, cluster_weights=weights) if solved else None
 
     def _from_labels(self, space: Space, labels: Array, passes: float) -> Partition | None:
         """One run. It reads the matrix up to `passes` times before it gathers the points."""
@@ -122,7 +100,9 @@ class OneRoundStep(MinMaxStep):
             return replace(current, alpha=alpha, rising=False, converged=current.alpha > 0)
         alpha = min(current.alpha + self.alpha_step * current.rising, self.alpha_max)
         spread = np.bincount(labels, distances(labels)[labels, np.arange(len(labels))])
-        weights = self.beta * weights + (1 - self.beta) * _shares(spread, alpha)
+        target = np.empty(len(weights))
+        minmax.shares(spread, alpha, target)
+        weights = self.beta * weights + (1 - self.beta) * target
         rising = current.rising and alpha < self.alpha_max
         return Partition(labels, spread.max(), True, weights, alpha, rising=rising)
 

@@ -28,6 +28,10 @@ class Partition:
     #: α is still to rise in later rounds, so the alternation must not stop here.
     rising: bool = False
 
+    def equals(self, other: "Partition") -> bool:
+        """Whether the labels and α are the same."""
+        return self.alpha == other.alpha and self.labels.tobytes() == other.labels.tobytes()
+
     @property
     def factors(self) -> Array | None:
         """`w_k^α`, or None where all are 1."""
@@ -47,8 +51,10 @@ class Partitioner(Protocol):
     def refine(self, space: Space, current: Partition, rng: np.random.Generator) -> Partition:
         """Run on from the means of `current`."""
 
-    def balance(self, moments: ClusterMoments, current: Partition, bound: float) -> Partition:
-        """`current`, whose clusters have stopped changing, with its final cluster weights."""
+    def balance(
+        self, moments: ClusterMoments, current: Partition, bound: float
+    ) -> Partition | None:
+        """`current` with the cluster weights that it would end with, if they can be solved for."""
 
 
 def check_init(init: Any, n_clusters: int, n_genes: int) -> str | Array:
