@@ -13,6 +13,7 @@ from matplotlib.transforms import Bbox
 from .._checks import check_whole
 from .._matrix.pca import principal_components
 from .._messages import UnknownName, listing
+from .._results import result_keys
 from .._typing import Array
 from ._annotations import annotation, column_names
 from ._canvas import FONT, LITERAL, Canvas, File, Keys, Target, shorten
@@ -121,7 +122,8 @@ def _stored(adata: AnnData, basis: str, wanted: list[int]) -> tuple[Array, list[
             " Leave `basis` out for the weighted gene space."
         )
     points = np.asarray(adata.obsm[name], dtype=float)
-    titles = [f"{shorten(name.removeprefix('X_'))} {k + 1}" for k in range(points.shape[1])]
+    word = "Component" if basis in result_keys(adata) else shorten(name.removeprefix("X_"))
+    titles = [f"{word} {k + 1}" for k in range(points.shape[1])]
     return _two_columns(points, titles, wanted)
 
 
