@@ -18,12 +18,21 @@ F = TypeVar("F", bound=Callable[..., Any])
 _OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract"}}
 
 
+def _compiled(function: F, options: dict[str, Any]) -> F:
+    try:
+        return cast(F, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # No folder can be written: each process compiles for itself.
+        return cast(F, numba.njit(**options)(function))
+
+
 def kernel(function: F) -> F:
     """Compile `function` on first use, and cache the machine code on disk."""
-    try:
-        return cast(F, numba.njit(cache=True, **_OPTIONS)(function))
-    except RuntimeError:  # No folder can be written: each process compiles for itself.
-        return cast(F, numba.njit(**_OPTIONS)(function))
+    return _compiled(function, _OPTIONS)
+
+
+def scalar_kernel(function: F) -> F:
+    """A kernel whose sums keep their order. Over scattered values, vectorised ones are slower."""
+    return _compiled(function, _OPTIONS | {"fastmath": {"contract"}})
 
 
 def inline(function: F) -> F:

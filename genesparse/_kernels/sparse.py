@@ -1,35 +1,32 @@
 """Passes over a CSR (`by_row`) or CSC matrix, as `dense.py` makes them over a dense one.
 
 Only stored values are shifted, so `shift` must be 0 for a gene that has a value not stored.
+Indices are made unsigned, which spares a test for negative ones, and what is looked up for one gene
+lies together in memory.
 """
 
 import numpy as np
 
 from .._typing import Array
-from .jit import kernel
+from .jit import scalar_kernel
+
+#: `products` takes this many vectors at a time: with a gene's shift and weight, one cache line.
+GROUP = 6
 
 
-@kernel
-def summarise(
-    data: Array, indices: Array, indptr: Array, by_row: bool, n: int, p: int
-) -> tuple[Array, Array, Array]:
-    """Each gene's sum, least and greatest value."""
-    total, stored = np.zeros(p), np.zeros(p)
-    least, most = np.full(p, np.inf), np.full(p, -np.inf)
+@scalar_kernel
+def summarise(data: Array, indices: Array, indptr: Array, by_row: bool, out: Array) -> None:
+    """Update each gene's row of `out`: the sum, least, greatest and number of its stored values."""
     for line in range(len(indptr) - 1):
-        for at in range(indptr[line], indptr[line + 1]):
-            j = indices[at] if by_row else line
-            total[j] += data[at]
-            stored[j] += 1
-            least[j] = min(least[j], data[at])
-            most[j] = max(most[j], data[at])
-    for j in range(p):
-        if stored[j] < n:
-            least[j], most[j] = min(least[j], 0.0), max(most[j], 0.0)
-    return total, least, most
+        for at in range(np.uintp(indptr[line]), np.uintp(indptr[line + 1])):
+            j, value = np.uintp(indices[at] if by_row else line), data[at]
+            out[j, 0] += value
+            out[j, 1] = value if value < out[j, 1] else out[j, 1]
+            out[j, 2] = value if value > out[j, 2] else out[j, 2]
+            out[j, 3] += 1.0
 
 
-@kernel
+@scalar_kernel
 def move_samples(
     data: Array,
     indices: Array,
@@ -45,52 +42,50 @@ def move_samples(
     for line in range(len(indptr) - 1):
         if by_row and leave[line] == join[line]:
             continue
-        for at in range(indptr[line], indptr[line + 1]):
-            i, j = (line, indices[at]) if by_row else (indices[at], line)
-            if leave[i] == join[i]:
+        for at in range(np.uintp(indptr[line]), np.uintp(indptr[line + 1])):
+            i = np.uintp(line if by_row else indices[at])
+            j = np.uintp(indices[at] if by_row else line)
+            old, new = leave[i], join[i]
+            if old == new:
                 continue
             value = data[at] - shift[j]
-            sums[join[i], j] += value
+            sums[np.uintp(new), j] += value
             if len(squares):
-                squares[join[i], j] += value * value
-            if leave[i] >= 0:
-                sums[leave[i], j] -= value
+                squares[np.uintp(new), j] += value * value
+            if old >= 0:
+                sums[old, j] -= value
                 if len(squares):
-                    squares[leave[i], j] -= value * value
+                    squares[old, j] -= value * value
 
 
-@kernel
+@scalar_kernel
 def products(
-    data: Array,
-    indices: Array,
-    indptr: Array,
-    by_row: bool,
-    n: int,
-    shift: Array,
-    vectors: Array,
-    weights: Array,
-) -> Array:
-    """Each sample's products with the rows of `vectors`; last, its weighted squared length."""
-    count = len(vectors)
-    out = np.zeros((count + 1, n))
+    data: Array, indices: Array, indptr: Array, by_row: bool, table: Array, out: Array
+) -> None:
+    """Fill each sample's row of the zeros `out`: its products with six vectors, its squared length.
+
+    A gene's row of `table` holds its entries of the vectors, its weight and its shift. A gene
+    with weight 0 must have 0 in the vectors.
+    """
     for line in range(len(indptr) - 1):
-        start, stop = indptr[line], indptr[line + 1]
+        stored = range(np.uintp(indptr[line]), np.uintp(indptr[line + 1]))
         if by_row:
-            for k in range(count):
-                total = 0.0
-                for at in range(start, stop):
-                    j = np.uintp(indices[at])
-                    total += (data[at] - shift[j]) * vectors[k, j]
-                out[k, line] = total
-            total = 0.0
-            for at in range(start, stop):
+            a = b = c = d = e = f = length = 0.0
+            for at in stored:
                 j = np.uintp(indices[at])
-                total += (data[at] - shift[j]) ** 2 * weights[j]
-            out[count, line] = total
-        else:
-            for at in range(start, stop):
-                value = data[at] - shift[line]
-                for k in range(count):
-                    out[k, indices[at]] += value * vectors[k, line]
-                out[count, indices[at]] += value * value * weights[line]
-    return out
+                value = data[at] - table[j, 7]
+                a += value * table[j, 0]
+                b += value * table[j, 1]
+                c += value * table[j, 2]
+                d += value * table[j, 3]
+                e += value * table[j, 4]
+                f += value * table[j, 5]
+                length += value * value * table[j, 6]
+            for k, total in enumerate((a, b, c, d, e, f, length)):
+                out[line, k] = total
+        elif table[line, 6] != 0.0:
+            for at in stored:
+                i, value = np.uintp(indices[at]), data[at] - table[line, 7]
+                for k in range(GROUP):
+                    out[i, k] += value * table[line, k]
+                out[i, 6] += value * value * table[line, 6]

@@ -36,7 +36,12 @@ def _parts(X: Values) -> tuple[Array, Array, Array, bool]:
 def summarise(X: Values) -> tuple[Array, Array, Array]:
     """Each gene's sum, least and greatest value."""
     if issparse(X):
-        return sparse.summarise(*_parts(X), *X.shape)
+        found = np.tile([0.0, np.inf, -np.inf, 0.0], (X.shape[1], 1))
+        sparse.summarise(*_parts(X), found)
+        total, least, most, stored = found.T.copy()
+        has_zero = stored < X.shape[0]
+        least[has_zero & (least > 0)] = most[has_zero & (most < 0)] = 0.0
+        return total, least, most
     with np.errstate(invalid="ignore", over="ignore"):
         total = X.sum(axis=0, dtype=np.float64)
     return total, X.min(axis=0).astype(np.float64), X.max(axis=0).astype(np.float64)
@@ -56,4 +61,13 @@ def products(X: Values, shift: Array, vectors: Array, weights: Array) -> Array:
     """Each sample's products with the rows of `vectors`; last, its weighted squared length."""
     if isinstance(X, np.ndarray):
         return dense.products(X, shift, vectors, weights)
-    return sparse.products(*_parts(X), X.shape[0], shift, vectors, weights)
+    out = np.empty((len(vectors) + 1, X.shape[0]))
+    table = np.zeros((X.shape[1], sparse.GROUP + 2))
+    table[:, -2], table[:, -1] = weights, shift
+    for first in range(0, len(vectors), sparse.GROUP):
+        group = vectors[first : first + sparse.GROUP]
+        table[:, : len(group)] = group.T
+        found = np.zeros((X.shape[0], sparse.GROUP + 1))
+        sparse.products(*_parts(X), table, found)
+        out[first : first + len(group)], out[-1] = found.T[: len(group)], found.T[-1]
+    return out
