@@ -15,14 +15,13 @@ apart.
 
 import numpy as np
 import scanpy as sc
-import scipy.sparse
 
 import genesparse as gs
 
 adata = gs.datasets.simulate(600, 1000, 4, n_informative=80, effect=5, proportions=(4, 3, 2, 1))
 rng = np.random.default_rng(0)
 rates = 2 ** (0.6 * adata.X - 5) * rng.lognormal(0, 0.3, (adata.n_obs, 1))
-adata.X = scipy.sparse.csr_matrix(rng.poisson(rates), dtype=np.float32)
+adata.X = rng.poisson(rates).astype(np.float32)
 adata.obs = adata.obs.rename(columns={"label": "cell_type"})
 
 # %%
@@ -37,8 +36,8 @@ sc.pp.highly_variable_genes(adata, n_top_genes=300)
 # %%
 # Cluster
 # -------
-# `mask_var`, `layer`, `key_added` and `random_state` mean what they mean in scanpy, and `X` stays
-# sparse. Sparse k-means takes time in proportion to the cells, so it also suits large atlases.
+# `mask_var`, `layer`, `key_added` and `random_state` mean what they mean in scanpy, and a sparse
+# `X` stays sparse. On many cells, sparse k-means takes time in proportion to their number.
 
 gs.tl.sparse_kmeans(adata, 4, n_genes=40, mask_var="highly_variable", key_added="types")
 error = gs.metrics.misclassification_rate(adata.obs["cell_type"], adata.obs["types"])

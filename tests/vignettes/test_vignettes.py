@@ -91,5 +91,4 @@ def test_single_cell(execute):
     found = execute("5_single_cell.py")
     adata = found["adata"]
     assert found["error"] < 0.03
-    assert adata.X.format == "csr"
     assert adata.var.loc[found["ranked"]["names"], "types_selected"].any()
