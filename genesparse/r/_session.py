@@ -80,8 +80,9 @@ def _start() -> R:
         )
     if util.find_spec("rpy2") is None:
         raise RUnavailableError(
-            "rpy2, which connects Python to R, is not installed. Run `pip install 'genesparse[r]'`."
+            "rpy2, which connects Python to R, is not installed. Run `pip install rpy2`."
         )
+    libraries = os.environ.get("LD_LIBRARY_PATH")
     try:
         import rpy2.rinterface as interface
 
@@ -90,6 +91,11 @@ def _start() -> R:
             interface.initr()
     except Exception as error:  # cffi's own error derives from nothing narrower.
         raise RUnavailableError(_why_not_started(error)) from error
+    finally:
+        # rpy2 leaves R's library path in the environment. A Python started later, such as a Dask
+        # worker, could then load the system's libpython in place of its own.
+        os.environ.pop("LD_LIBRARY_PATH", None)
+        os.environ.update({} if libraries is None else {"LD_LIBRARY_PATH": libraries})
     return R(interface)
 
 

@@ -11,7 +11,8 @@ start = _session._start.__wrapped__
 
 def test_import_does_not_start_r_and_a_thread_can(r):
     code = """
-import sys, threading
+import os, sys, threading
+libraries = os.environ.get("LD_LIBRARY_PATH")
 import genesparse as gs
 gs.r.to_r
 assert "rpy2" not in sys.modules
@@ -20,6 +21,7 @@ def work():
         print(r.call("sum", 1, 2)[0])
 thread = threading.Thread(target=work)
 thread.start(), thread.join(), work()
+assert os.environ.get("LD_LIBRARY_PATH") == libraries
 """
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
     assert done.stdout.split() == ["3", "3"]
@@ -43,7 +45,7 @@ def test_no_r(monkeypatch, tmp_path):
 
 def test_no_rpy2(r_home, monkeypatch):
     monkeypatch.setitem(sys.modules, "rpy2", None)
-    with pytest.raises(gs.r.RUnavailableError, match=r"pip install 'genesparse\[r\]'"):
+    with pytest.raises(gs.r.RUnavailableError, match="pip install rpy2"):
         start()
 
 
