@@ -108,7 +108,9 @@ TUNING = {
     "penalty": _flag("lw_kmeans' lambda, or a list to choose from", "LAMBDA", _grid),
     "threshold": _flag("if_pca's least normalised score", "T", float),
     "k_rule": _flag("how K is chosen: auto, gap, silhouette or eigenvalue", "RULE", name),
-    "rule": _flag("how the bound is chosen: one_sd, max or silhouette", "RULE", name),
+    "rule": _flag(
+        "how the bound is chosen: one_sd, max or silhouette; for the tree, auto", "RULE", name
+    ),
     "n_permutations": _flag("permutations for the gap statistic", "N", positive),
     "tuning_samples": _flag("choose the bound on at most this many samples", "N", positive),
     "max_samples": _flag("subtype clusters at most this many; the rest follow", "N", positive),

@@ -64,8 +64,13 @@ def choose_bound(table: pd.DataFrame, rule: str) -> float:
     """The bound with the largest gap (`"max"`), or the least within its SD (`"one_sd"`).
 
     `"max"` reads sparcl's gaps; `"one_sd"` reads the restarted ones where there are any.
-    `"silhouette"` takes the least bound that comes within 2% of the best silhouette.
+    `"silhouette"` takes the least bound that comes within 2% of the best silhouette. `"auto"` takes
+    the least, from that of `"one_sd"` upwards, that has half of the best silhouette among those.
     """
+    if rule == "auto":
+        looser = table[table["l1_bound"] >= choose_bound(table, "one_sd")]
+        highest = looser["silhouette"].max()
+        return float(looser["l1_bound"][looser["silhouette"] >= highest - abs(highest) / 2].min())
     if rule == "silhouette":
         score = table["silhouette"]
         return float(table["l1_bound"][score >= score.max() - 0.02 * abs(score.max())].min())

@@ -1,5 +1,6 @@
 """The evidence for each bound of sparse hierarchical clustering."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -14,23 +15,33 @@ from ._linkage import cut, link
 from ._pair_weights import PairProblem
 
 
-def _path(
-    bounds: Array, permute: bool, problem: PairProblem, rng: np.random.Generator
-) -> list[tuple[int, float]]:
-    if permute:
-        problem = replace(problem, pairs=problem.pairs.permuted(rng))
-    fits = map(problem.fit, bounds.tolist())
-    return [(fit.n_genes, problem.dissimilarities(fit.weights)[1]) for fit in fits]
+def _observed(
+    bounds: Array, linkage: str, n_clusters: int, problem: PairProblem, _: np.random.Generator
+) -> pd.DataFrame:
+    return pair_silhouette_search(problem, bounds, linkage, n_clusters)
+
+
+def _null(bounds: Array, problem: PairProblem, rng: np.random.Generator) -> list[float]:
+    problem = replace(problem, pairs=problem.pairs.permuted(rng))
+    return [problem.dissimilarities(problem.fit(bound).weights)[1] for bound in bounds.tolist()]
 
 
 def pair_gap_search(
-    problem: PairProblem, bounds: Array, n_permutations: int, seed: int, n_jobs: int | None
-) -> Gap:
-    """Fit at each bound on the data, and on copies in which each gene is permuted."""
-    tasks = [partial(_path, bounds, False)] + [partial(_path, bounds, True)] * n_permutations
+    problem: PairProblem,
+    bounds: Array,
+    linkage: str,
+    n_clusters: int,
+    n_permutations: int,
+    seed: int,
+    n_jobs: int | None,
+) -> tuple[pd.DataFrame, Array]:
+    """The table of gaps and silhouettes, and the objectives with each gene permuted."""
+    tasks: list[Callable] = [partial(_observed, bounds, linkage, n_clusters)]
+    tasks += [partial(_null, bounds)] * n_permutations
     problem.pairs.matrix.prepare_to_permute()
-    found = np.array(run_tasks(tasks, problem, rng=seed, n_jobs=n_jobs, label="Permutations"))
-    return Gap(bounds, found[0, :, 0].astype(int), found[0, :, 1], found[1:, :, 1].T.copy())
+    own, *nulls = run_tasks(tasks, problem, rng=seed, n_jobs=n_jobs, label="Permutations")
+    gap = Gap(bounds, own["n_genes"].to_numpy(), own["objective"].to_numpy(), np.array(nulls).T)
+    return gap.table().assign(silhouette=own["silhouette"]), gap.null_objectives
 
 
 def pair_silhouette_search(

@@ -85,7 +85,7 @@ class SparseHierarchical(GeneClusterer):
         l1_bound: ArrayLike | None = None,
         n_genes: int | None = None,
         n_permutations: int = 10,
-        rule: str = "one_sd",
+        rule: str = "auto",
         tuning_samples: int | None = 1000,
         dissimilarity: str = "squared",
         linkage: str = "average",
@@ -132,7 +132,7 @@ class SparseHierarchical(GeneClusterer):
 
     def _fit_weights(self, problem: PairProblem, seed: int) -> PairFit:
         n, p = problem.pairs.matrix.shape
-        rule = check_choice("rule", self.rule, ("one_sd", "max", "silhouette"))
+        rule = check_choice("rule", self.rule, ("auto", "one_sd", "max", "silhouette"))
         n_permutations = check_whole("n_permutations", self.n_permutations)
         most = self.tuning_samples
         size = (
@@ -163,8 +163,9 @@ class SparseHierarchical(GeneClusterer):
         if rule == "silhouette":
             self.tuning_ = pair_silhouette_search(searched, bounds, self.linkage, self.n_clusters)
         else:
-            gap = pair_gap_search(searched, bounds, n_permutations, seed, self.n_jobs)
-            self.tuning_, self.null_objectives_ = gap.table(), gap.null_objectives
+            self.tuning_, self.null_objectives_ = pair_gap_search(
+                searched, bounds, self.linkage, self.n_clusters, n_permutations, seed, self.n_jobs
+            )
         self.n_tuning_samples_ = size
         return final.fit(choose_bound(self.tuning_, rule))
 

@@ -22,7 +22,7 @@ def sparse_hierarchical(
     l1_bound: ArrayLike | None = None,
     n_genes: int | None = None,
     n_permutations: int = 10,
-    rule: str = "one_sd",
+    rule: str = "auto",
     tuning_samples: int | None = 1000,
     dissimilarity: str = "squared",
     linkage: str = "average",
@@ -67,8 +67,9 @@ def sparse_hierarchical(
     rule
         `"one_sd"` takes the sparsest bound within one standard deviation of the largest gap;
         `"max"` the largest gap, as sparcl does. With three or more clusters the gap tends to peak
-        at genes that mark only one of them: `"silhouette"` takes the sparsest bound whose
-        `n_clusters` branches separate about as well as any.
+        at genes that mark only one of them, so `"auto"` loosens the bound of `"one_sd"` until the
+        `n_clusters` branches have half of the best silhouette. `"silhouette"` takes the sparsest
+        bound whose branches separate about as well as any.
     tuning_samples
         With more samples than this, the bound is chosen on a subsample. `None` uses all.
     dissimilarity

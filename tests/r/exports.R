@@ -16,7 +16,7 @@ for (file in c("tree.h5", "reordered.h5")) {
   distances <- as.dist(2 * (1 - cor(t(SummarizedExperiment::assay(se)[selected, ]))))
   stopifnot(
     identical(dim(se), c(40L, 20L)),
-    identical(names(result$tuning), c("l1_bound", "n_genes", "objective", "gap", "gap_sd")),
+    identical(names(result$tuning), c("l1_bound", "n_genes", "objective", "gap", "gap_sd", "silhouette")),
     identical(result$tuning$l1_bound, c(2.5, 3)),
     inherits(result$hclust, "hclust"),
     all.equal(result$hclust[parts], hclust(as.dist(u), "ward.D")[parts]),

@@ -37,8 +37,9 @@ def test_the_bare_call_finds_the_clusters_and_can_be_saved(missing, tmp_path):
 
 
 @pytest.mark.parametrize("kind", ["squared", "absolute"])
-def test_the_silhouette_keeps_genes_for_every_cluster(adata, kind):
-    gs.tl.sparse_hierarchical(adata, 3, rule="silhouette", dissimilarity=kind)
+@pytest.mark.parametrize("rule", ["auto", "silhouette"])
+def test_the_silhouette_keeps_genes_for_every_cluster(adata, kind, rule):
+    gs.tl.sparse_hierarchical(adata, 3, rule=rule, dissimilarity=kind)
     assert error(adata, adata.obs["label"]) == 0
     assert adata.var["informative"][adata.var[f"{KEY}_selected"]].all()
 
