@@ -49,6 +49,11 @@ def used_genes(adata: "AnnData", key: str) -> Array:
     return np.ones(adata.n_vars, dtype=bool)
 
 
+def copy_in_memory(adata: "AnnData") -> "AnnData":
+    """A copy that can hold results, also of a backed object."""
+    return adata.to_memory(copy=True) if adata.isbacked else adata.copy()
+
+
 def replace_result(adata: "AnnData", key: str, entry: dict, slots: dict[str, Any]) -> None:
     """Store `entry` as `uns[key]` and `slots` (`{"obs/name": value}`), in place of an older run."""
     others = [int(adata.uns[k]["serial"]) for k in result_keys(adata) if k != key]

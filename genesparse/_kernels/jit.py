@@ -15,7 +15,11 @@ from .._messages import info
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Sums may be reordered so that they vectorise. Infinities and NaN keep their meaning.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract"}}
+_OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "error_model": "numpy",
+    "fastmath": {"reassoc", "contract"},
+}
 
 
 def _compiled(function: F, options: dict[str, Any]) -> F:

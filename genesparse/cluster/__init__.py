@@ -1,17 +1,23 @@
 """scikit-learn estimators on samples × genes arrays."""
 
-from .._lazy import lazy_members
+from ._baseline import Baseline
+from ._if_pca import IFPCA
+from ._lw_kmeans import LassoWeightedKMeans
+from ._minmax_kmeans import MinMaxKMeans
+from ._sparse_hierarchical import SparseHierarchical
+from ._sparse_kmeans import SparseKMeans
+from ._sparse_minmax import SparseMinMaxKMeans
+from ._subtype import Subtyper
+from ._weighted_kmeans import WeightedKMeans
 
-_MODULES = {
-    "Baseline": "_baseline",
-    "IFPCA": "_if_pca",
-    "LassoWeightedKMeans": "_lw_kmeans",
-    "MinMaxKMeans": "_minmax_kmeans",
-    "SparseHierarchical": "_sparse_hierarchical",
-    "SparseKMeans": "_sparse_kmeans",
-    "SparseMinMaxKMeans": "_sparse_minmax",
-    "Subtyper": "_subtype",
-    "WeightedKMeans": "_weighted_kmeans",
-}
-__all__ = list(_MODULES)
-__getattr__ = lazy_members(__name__, _MODULES)
+__all__ = [
+    "IFPCA",
+    "Baseline",
+    "LassoWeightedKMeans",
+    "MinMaxKMeans",
+    "SparseHierarchical",
+    "SparseKMeans",
+    "SparseMinMaxKMeans",
+    "Subtyper",
+    "WeightedKMeans",
+]

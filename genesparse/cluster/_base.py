@@ -68,7 +68,8 @@ class GeneClusterer(ClusterMixin, BaseEstimator):
 
     def _keep(self, arguments: dict[str, Any]) -> None:
         """Store `__init__`'s `locals()` unchanged, as scikit-learn requires."""
-        vars(self).update({name: value for name, value in arguments.items() if name != "self"})
+        for name in arguments.keys() - {"self"}:
+            setattr(self, name, arguments[name])
 
     def _fit(self, matrix: Matrix, seed: int) -> None:
         """Cluster `matrix`, whose `values` are the validated input, to be read and not changed."""

@@ -64,7 +64,15 @@ class MinMaxStep:
         labels, weights = labels.copy(), np.full(n_clusters, 1 / n_clusters)
         state = np.zeros(minmax.STATE_SIZE)
         saved = np.empty((levels, len(labels)), np.int32), np.zeros((levels + 1, n_clusters))
-        run = (labels, weights, state, *saved, self.alphas, self.beta, self.squared)
+        run: tuple[Any, ...] = (
+            labels,
+            weights,
+            state,
+            *saved,
+            self.alphas,
+            self.beta,
+            self.squared,
+        )
 
         outcome = minmax.MOVED
         while outcome == minmax.MOVED:

@@ -18,7 +18,7 @@ def check_finite(sums: Array, names: Sequence[object] | None = None) -> None:
     ):
         if bad.any():
             genes = np.flatnonzero(bad)
-            which = listing(f"column {j}" if names is None else names[j] for j in genes)
+            which = listing(f"column {j}" if names is None else names[j] for j in genes.tolist())
             raise ValueError(
                 f"{count(len(genes), 'gene')} {'has' if len(genes) == 1 else 'have'} {fault} "
                 f"({which}). {cure}, or leave them out with `mask_var`."

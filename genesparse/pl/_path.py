@@ -11,7 +11,7 @@ from .._messages import count
 from .._results import used_genes
 from .._tuning.gap import default_bounds
 from .._typing import Array
-from ..tl._runner import stored_estimator, stored_input
+from ..tl._stored import stored_estimator, stored_input
 from ._canvas import Canvas, File, Keys, Target, plain_log_axis
 from ._colors import ANNOTATIONS
 from ._docs import plot_docs

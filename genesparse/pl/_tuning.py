@@ -100,8 +100,11 @@ def _sparsity(ax: Axes, result: Result) -> None:
     table = table.sort_values(x)
     kept = count(int(np.count_nonzero(result.weights)), "gene")
     ax.set_xscale("log")
+    one_sd = y == "gap" and params.get("rule") == "one_sd"
+    if one_sd and "gap_restarted" in table:  # The gaps that this rule reads.
+        table = table.assign(gap=table["gap_restarted"])
     _curve(ax, table, x, y, params[x], f"Chosen: {params[x]:.3g}, which keeps {kept}")
-    if y == "gap" and params.get("rule") == "one_sd":
+    if one_sd:
         best = table.iloc[int(table["gap"].argmax())]
         ax.axhline(best["gap"] - best["gap_sd"], color=GREY, linewidth=0.8, linestyle=":")
     plain_log_axis(ax)

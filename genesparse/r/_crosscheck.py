@@ -11,7 +11,7 @@ from .._memory import require_memory
 from .._results import resolve_key, used_genes
 from .._typing import Array
 from ..metrics import misclassification_rate
-from ..tl._runner import stored_input
+from ..tl._stored import stored_input
 from ._sparcl import SparclError, hierarchical_arguments, run_sparcl, sparcl_version
 from ._values import in_memory
 from ._verdict import WEIGHT_TOLERANCE, Verdict

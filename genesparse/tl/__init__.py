@@ -1,24 +1,31 @@
 """Tools: they cluster an `AnnData` and store the result in it."""
 
-from .._lazy import lazy_members
+from ._baseline import baseline
+from ._compare import compare
+from ._if_pca import if_pca
+from ._lw_kmeans import lw_kmeans
+from ._minmax_kmeans import minmax_kmeans
+from ._predict import predict
+from ._sparse_hierarchical import sparse_hierarchical
+from ._sparse_kmeans import sparse_kmeans
+from ._sparse_minmax import sparse_minmax
+from ._stability import stability
+from ._subtype import subtype
+from ._treeview import write_treeview
+from ._weighted_kmeans import weighted_kmeans
 
-_MODULES = {
-    name: f"_{name}"
-    for name in [
-        "baseline",
-        "compare",
-        "if_pca",
-        "lw_kmeans",
-        "minmax_kmeans",
-        "predict",
-        "sparse_hierarchical",
-        "sparse_kmeans",
-        "sparse_minmax",
-        "stability",
-        "subtype",
-        "weighted_kmeans",
-    ]
-}
-_MODULES["write_treeview"] = "_treeview"
-__all__ = list(_MODULES)
-__getattr__ = lazy_members(__name__, _MODULES)
+__all__ = [
+    "baseline",
+    "compare",
+    "if_pca",
+    "lw_kmeans",
+    "minmax_kmeans",
+    "predict",
+    "sparse_hierarchical",
+    "sparse_kmeans",
+    "sparse_minmax",
+    "stability",
+    "subtype",
+    "weighted_kmeans",
+    "write_treeview",
+]

@@ -1,6 +1,7 @@
 """The classical methods on an `AnnData`."""
 
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,13 +13,14 @@ from numpy.typing import ArrayLike
 
 from .._checks import check_choice
 from .._docs import shared_docs
-from .._messages import UnknownName, info, listing, recording_warnings
-from .._tuning.n_clusters import choose_n_clusters
+from .._messages import UnknownName, listing, recording_warnings
 from .._typing import Array, Seed
 from ..cluster._baseline import METHODS, Baseline, check_pairs
 from ..cluster._dissimilarity import check_dissimilarity
-from . import _runner
+from ._arguments import allowed_counts, check_key, one_seed
 from ._input import get_values
+from ._runner import run, settle_n_clusters
+from ._store import all_centres, store
 
 _COORDINATES = 50  # Of classical scaling, on which the number of clusters is chosen.
 
@@ -130,7 +132,7 @@ def baseline(
         raise ValueError("Give the matrix of dissimilarities as `dissimilarity`, not as `metric`.")
     own = {name: value for name, value in arguments.items() if name in Baseline().get_params()}
     Baseline(**own)._check(get_values(adata, layer).shape[0])  # Before any search for K.
-    return _runner.run("baseline", Baseline, arguments)
+    return run("baseline", Baseline, arguments)
 
 
 def _get_dissimilarity(adata: AnnData, given: Any, method: str) -> Array:
@@ -166,30 +168,24 @@ def _from_dissimilarity(D: Array, own: dict[str, Any]) -> AnnData | None:
             "A `dissimilarity` takes the place of the genes' values. Leave out `layer`, "
             "`mask_var`, `standardize` and `metric`."
         )
-    key = _runner._check_key("baseline" if key is None else key)
-    seed = _runner._seed(own.pop("rng"), own.pop("random_state"))
-    k_rule, candidates = own.pop("k_rule"), _runner._candidates(own.pop("n_clusters"), None)
+    key = check_key("baseline" if key is None else key)
+    seed = one_seed(own.pop("rng"), own.pop("random_state"))
+    k_rule, candidates = own.pop("k_rule"), allowed_counts(own.pop("n_clusters"), None)
     estimator = Baseline(random_state=seed, **own).set_params(metric="precomputed")
 
     with recording_warnings() as said:
-        k_selection = None
-        if candidates is None or len(candidates) > 1:
-            coordinates = _classical_scaling(D)
-            k_selection = choose_n_clusters(
-                coordinates, candidates, rule=k_rule, rng=seed, n_jobs=own["n_jobs"]
-            )
-            candidates = [k_selection["n_clusters"]]
-            info(f"baseline: chose n_clusters={candidates[0]} by the rule {k_selection['rule']!r}")
-        estimator.set_params(n_clusters=candidates[0]).fit(D)
+        coordinates = partial(_classical_scaling, D)
+        k_selection = settle_n_clusters("baseline", estimator, coordinates, candidates, k_rule)
+        estimator.fit(D)
 
     extras = estimator._extras()
     extras.uns |= {"k_selection": k_selection, "warnings": said}
     extras.obsp["dissimilarity"] = D
     estimator.weights_ = np.zeros(adata.n_vars)
-    estimator.cluster_centers_ = np.full((candidates[0], adata.n_vars), np.nan)
+    estimator.cluster_centers_ = np.full((estimator.n_clusters, adata.n_vars), np.nan)
     if adata.X is not None and adata.n_vars:
-        extras.varm["centers"] = _runner._all_centres(get_values(adata, None), estimator.labels_)
-    return _runner.store(adata, "baseline", key, estimator, extras, None, copy=copy)
+        extras.varm["centers"] = all_centres(get_values(adata, None), estimator.labels_)
+    return store(adata, "baseline", key, estimator, extras, None, copy=copy)
 
 
 def _classical_scaling(D: Array) -> Array:

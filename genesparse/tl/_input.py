@@ -10,6 +10,9 @@ from anndata import AnnData
 from .._matrix import is_dask, plain
 from .._messages import UnknownName, listing
 from .._typing import Array, Values
+from ..pp._arrays import gene_means
+from ..pp._record import as_floats
+from ..pp._transforms import impute
 
 
 def get_values(adata: AnnData, layer: str | None) -> Values:
@@ -33,7 +36,7 @@ def get_values(adata: AnnData, layer: str | None) -> Values:
     if hasattr(X, "to_memory"):  # Sparse, and backed by a file.
         X = X.to_memory()
     if isinstance(X, np.ma.MaskedArray):
-        X = X.astype(np.float64).filled(np.nan)
+        X = np.ma.filled(X.astype(np.float64), np.nan)
     if scipy.sparse.issparse(X):
         X = scipy.sparse.csc_matrix(X) if X.format == "csc" else scipy.sparse.csr_matrix(X)
     elif (X := np.asarray(X)).dtype.kind not in "biuf":
@@ -68,3 +71,10 @@ def get_mask(adata: AnnData, mask_var: Any) -> Array | None:
             "`mask_var` is empty: it keeps no gene. Set some to True, or leave it out."
         )
     return mask
+
+
+def fill_missing(X: Values) -> Values:
+    """A copy with each missing value replaced by its gene's mean."""
+    X = as_floats(X)
+    with np.errstate(invalid="ignore"):  # Infinite values stay, for the caller to name.
+        return plain(impute(X, values=gene_means(X)))

@@ -10,12 +10,12 @@ from anndata import AnnData
 from .._io import read
 from .._memory import require_memory
 from .._messages import count, info, listing, warn
-from .._results import resolve_key, result_keys, write_slots
+from .._results import copy_in_memory, resolve_key, result_keys, write_slots
 from .._typing import Array
 from ..pp._replay import replay
+from ._arguments import check_key
 from ._labels import inlier_labels
 from ._prepared import fitted_values, preparation, working_copy
-from ._runner import _check_key
 
 _MOST_REFERENCE_SAMPLES = 1000
 _LEAST_AGREEMENT = 0.8
@@ -81,7 +81,7 @@ def predict(
     work = working_copy(new, layer)
     reference = reference if isinstance(reference, AnnData) else read(reference)
     key = resolve_key(reference, key)
-    name = _check_key(key if key_added is None else key_added)
+    name = check_key(key if key_added is None else key_added)
     if name in result_keys(new):
         raise ValueError(
             f"The new samples hold a clustering result of their own under {name!r}. Give "
@@ -127,7 +127,7 @@ def predict(
         f"uns/{name}_prediction": entry,
     }
     if copy:
-        new = new.to_memory(copy=True) if new.isbacked else new.copy()
+        new = copy_in_memory(new)
     write_slots(new, slots, remove=[f"uns/{name}_colors"])
     info(
         f"predict: assigned {count(new.n_obs, 'sample')} on {count(len(genes), 'gene')}, "

@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import scipy.sparse
 from anndata import AnnData
 
 from .._matrix import is_dask
 from .._matrix.matrix import take_genes, take_samples
-from .._typing import Array, Values
+from .._typing import Array
+from ..pp._arrays import dense
 from ..pp._prepare import prepare
 from ..pp._record import FILL, KEY, POSITION, get_record
 from ..pp._replay import replay
@@ -60,7 +60,7 @@ def fitted_values(adata: AnnData, key: str, genes: Array, samples: Array | None 
         X = get_values(adata, layer)
         unique, back = np.unique(genes, return_inverse=True)
         X = take_genes(X if samples is None else take_samples(X, samples), unique)
-        return _dense(X)[:, back]
+        return dense(X.compute() if is_dask(X) else X).astype(np.float64)[:, back]
 
     # Names may repeat, so genes are matched by their place in the record instead.
     reference, kept = preparation(adata, key)
@@ -74,8 +74,3 @@ def fitted_values(adata: AnnData, key: str, genes: Array, samples: Array | None 
     values = replay(own if samples is None else own[samples], reference, places)[0]
     values[:, places < 0] = np.nan
     return values
-
-
-def _dense(X: Values) -> Array:
-    X = X.compute() if is_dask(X) else X
-    return np.asarray(X.toarray() if scipy.sparse.issparse(X) else X, dtype=np.float64)

@@ -13,14 +13,15 @@ from sklearn.exceptions import ConvergenceWarning
 from .._checks import check_number, check_whole
 from .._matrix.matrix import take_genes, take_samples
 from .._messages import GenesparseWarning, count, info, listing, warn
-from .._results import extend_result, resolve_key, used_genes
+from .._results import copy_in_memory, extend_result, resolve_key, used_genes
 from .._tuning.driver import run_tasks
 from .._typing import Array, Seed, Values
 from ..cluster._base import GeneClusterer
 from ..pp._arrays import dense
+from ._arguments import one_seed
 from ._labels import cluster_labels
 from ._prepared import prepared_copy
-from ._runner import _seed, stored_estimator, stored_input
+from ._stored import stored_estimator, stored_input
 
 _MOST_FOR_CONSENSUS = 10_000
 _UNSTABLE = 0.6
@@ -91,7 +92,7 @@ def stability(
     >>> adata.uns["sparse_kmeans"]["stability"]["clusters"]["jaccard"].tolist()
     [1.0, 1.0, 1.0]
     """
-    key, seed = resolve_key(adata, key), _seed(rng, random_state)
+    key, seed = resolve_key(adata, key), one_seed(rng, random_state)
     n_resamples = check_whole("n_resamples", n_resamples)
     if not 0 < check_number("fraction", fraction, 0) <= 1:
         raise ValueError(f"`fraction` must be above 0 and at most 1, not {fraction!r}.")
@@ -139,7 +140,7 @@ def stability(
         "clusters": clusters,
     }
     if copy:
-        adata = adata.to_memory(copy=True) if adata.isbacked else adata.copy()
+        adata = copy_in_memory(adata)
     extend_result(adata, key, {"stability": entry}, slots)
     info(
         f"stability: mean Jaccard index {listing((f'{j:.2f}' for j in jaccard), 20)} for the "

@@ -19,9 +19,10 @@ from ..cluster._base import Extras
 from ..cluster._subtype import Subtyper
 from ..pp._prepare import Scale
 from ..pp._record import FILL, KEY, POSITION
+from ._arguments import allowed_counts, check_key, one_seed
 from ._input import get_mask
 from ._prepared import prepared_copy
-from ._runner import _candidates, _check_key, _seed, store
+from ._store import store
 
 
 @shared_docs
@@ -97,10 +98,13 @@ def subtype(
     >>> adata.obs["subtype"].value_counts().tolist()
     [30, 30, 30]
     """
-    key, seed = _check_key("subtype" if key_added is None else key_added), _seed(rng, random_state)
+    key, seed = (
+        check_key("subtype" if key_added is None else key_added),
+        one_seed(rng, random_state),
+    )
     check_choice("k_rule", k_rule, RULES)
     given = list(n_clusters) if _is_range(n_clusters) else n_clusters  # type: ignore[arg-type]
-    candidates = _candidates(given, None)
+    candidates = allowed_counts(given, None)
     may_be_one = given is None or (isinstance(given, list) and 1 in given)
     estimator = Subtyper(n_genes=n_genes, max_samples=max_samples, random_state=seed, n_jobs=n_jobs)
 

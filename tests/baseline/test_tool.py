@@ -10,7 +10,7 @@ from scipy.spatial.distance import pdist, squareform
 import genesparse as gs
 from genesparse.cluster._baseline import METHODS
 from genesparse.metrics import misclassification_rate as error
-from genesparse.tl._runner import stored_estimator
+from genesparse.tl._stored import stored_estimator
 
 
 @pytest.fixture

@@ -6,7 +6,7 @@ import pytest
 import scipy.sparse as sp
 
 import genesparse as gs
-from genesparse.tl._runner import stored_estimator
+from genesparse.tl._stored import stored_estimator
 from tests.tl.counts import counts, error
 
 

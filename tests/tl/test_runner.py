@@ -11,7 +11,7 @@ import scipy.sparse as sp
 
 import genesparse as gs
 from genesparse._results import extend_result, resolve_key
-from genesparse.tl._runner import stored_estimator, stored_input
+from genesparse.tl._stored import stored_estimator, stored_input
 from tests import literal
 
 NAMES = ["sparse_minmax", "sparse_kmeans", "minmax_kmeans", "if_pca"]
