@@ -1,4 +1,4 @@
-"""Fits at a fixed bound on sparse cells, beside scikit-learn: `python -m benchmarks.many_samples`."""
+"""Sparse cells at a fixed bound, beside scikit-learn: `python -m benchmarks.many_samples`."""
 
 from functools import partial
 

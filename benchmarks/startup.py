@@ -31,5 +31,5 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as cache:
         cold, warm = (python("-c", JOB, repeats=1, NUMBA_CACHE_DIR=cache) for _ in range(2))
     print(
-        f"A bare sparse_minmax: {cold:.1f} s at first, then {warm:.1f} s; compile {cold - warm:.1f} s"
+        f"Bare sparse_minmax: {cold:.1f} s at first, then {warm:.1f} s; compile {cold - warm:.1f} s"
     )
