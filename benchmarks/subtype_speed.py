@@ -6,7 +6,7 @@ Run `python -m benchmarks.subtype_speed`. sparcl is timed where it is installed.
 from functools import partial
 
 import genesparse as gs
-from genesparse._tuning.n_clusters import choose_n_clusters
+from genesparse._n_clusters.choose import choose_n_clusters
 from genesparse.r._sparcl import run_sparcl
 
 from ._common import begin, timed

@@ -13,8 +13,8 @@ from anndata import AnnData
 from sklearn.metrics import adjusted_rand_score
 
 import genesparse as gs
-from genesparse._tuning.k_rules import RULES
-from genesparse._tuning.n_clusters import choose_n_clusters
+from genesparse._n_clusters.choose import choose_n_clusters
+from genesparse._n_clusters.rules import RULES
 
 from .accuracy import markdown
 

@@ -11,8 +11,8 @@ from .._checks import as_seed, check_choice
 from .._matrix import summarise
 from .._matrix.matrix import take_genes
 from .._messages import info, recording_warnings, warn
-from .._tuning.k_rules import RULES
-from .._tuning.n_clusters import choose_n_clusters
+from .._n_clusters.choose import choose_n_clusters
+from .._n_clusters.rules import RULES
 from .._typing import Values
 from ..cluster._base import GeneClusterer
 from ..cluster._validation import check_enough_samples, check_finite

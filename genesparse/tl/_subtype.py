@@ -12,8 +12,8 @@ from .._docs import shared_docs
 from .._matrix import ClusterMoments, as_matrix
 from .._matrix.matrix import take_genes
 from .._messages import count, info, listing, recording_warnings, warn
-from .._tuning.k_rules import RULES
-from .._tuning.n_clusters import choose_n_clusters
+from .._n_clusters.choose import choose_n_clusters
+from .._n_clusters.rules import RULES
 from .._typing import Array, Seed
 from ..cluster._base import Extras
 from ..cluster._subtype import Subtyper

@@ -14,9 +14,9 @@ from sklearn.metrics import silhouette_samples
 
 import genesparse as gs
 from genesparse._matrix import as_matrix
-from genesparse._tuning.k_rules import RULES, _widths
+from genesparse._n_clusters.choose import choose_n_clusters
+from genesparse._n_clusters.rules import RULES, _widths
 from genesparse._tuning.leading import leading_genes, outlying
-from genesparse._tuning.n_clusters import choose_n_clusters
 
 
 def choose(X, candidates=None, rule="auto", rng=0, n_jobs=1):

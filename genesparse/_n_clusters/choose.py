@@ -10,11 +10,11 @@ from .._checks import check_choice
 from .._matrix import as_matrix
 from .._messages import count, info, warn
 from .._threads import blas_threads, n_threads
+from .._tuning.cloud import against_cloud, views
+from .._tuning.leading import among, columns, leading_genes, outlying
 from .._typing import Values
 from ..cluster._validation import check_enough_samples, count_distinct
-from .cloud import against_cloud, views
-from .k_rules import RULES, Evidence
-from .leading import among, columns, leading_genes, outlying
+from .rules import RULES, Evidence
 
 _MOST_CLUSTERS = 15
 _MOST_SAMPLES = 500

@@ -9,10 +9,10 @@ from scipy.cluster.hierarchy import fcluster, linkage
 from scipy.spatial.distance import pdist, squareform
 
 from .._matrix import Points
+from .._tuning.cloud import CloudTest, principal_scores
+from .._tuning.driver import resample
 from .._typing import Array
 from ..cluster._kmeans import kmeans
-from .cloud import CloudTest, principal_scores
-from .driver import resample
 
 _TEXTBOOK_GENES = 200
 _REFERENCES = 20
