@@ -1,1 +1,1 @@
-"""Compiled loops over plain arrays. They release the GIL and know nothing else."""
+"""Compiled loops over plain arrays. They know nothing else."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._typing import Array
-from .jit import kernel
+from .jit import brief, kernel
 from .points import MARGIN, add_up, assign, inner, recount
 
 
@@ -85,7 +85,7 @@ def hartigan_wong(
     return results, costs
 
 
-@kernel
+@brief
 def is_stable(distances: Array, labels: Array, sizes: Array) -> bool:
     """Whether no sample would gain by one of Hartigan's moves."""
     for i in range(len(labels)):

@@ -19,6 +19,7 @@ _OPTIONS: dict[str, Any] = {
     "nogil": True,
     "error_model": "numpy",
     "fastmath": {"reassoc", "contract"},
+    "no_cfunc_wrapper": True,
 }
 
 
@@ -37,6 +38,16 @@ def kernel(function: F) -> F:
 def scalar_kernel(function: F) -> F:
     """A kernel whose sums keep their order. Over scattered values, vectorised ones are slower."""
     return _compiled(function, _OPTIONS | {"fastmath": {"contract"}})
+
+
+def internal(function: F) -> F:
+    """A kernel that only kernels call. It needs no wrapper for Python, so it compiles sooner."""
+    return cast(F, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def brief(function: F) -> F:
+    """A kernel of microseconds. It keeps the GIL, since getting it back would take longer."""
+    return _compiled(function, _OPTIONS | {"nogil": False})
 
 
 def inline(function: F) -> F:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._typing import Array
-from .jit import kernel
+from .jit import brief, internal, kernel
 from .points import MARGIN, add_up, measure, recount
 
 # What `minmax_rounds` reports, and the entries of its `state`.
@@ -14,7 +14,7 @@ SETTLED = 1e-6  # Cluster weights that change less than this have converged.
 _EXTRA_ROUNDS = 500  # Allowed beyond those that raise α.
 
 
-@kernel
+@brief
 def shares(spread: Array, alpha: float, out: Array) -> None:
     """Write `V_k^{1/(1−α)} / Σ V^{1/(1−α)}` into `out`."""
     worst = 0.0
@@ -26,6 +26,48 @@ def shares(spread: Array, alpha: float, out: Array) -> None:
     total = add_up(out)
     for k in range(len(spread)):
         out[k] /= total
+
+
+@internal
+def _copy(source: Array, target: Array) -> None:
+    for i in range(len(source)):
+        target[i] = source[i]
+
+
+@internal
+def _spreads(distances: Array, labels: Array, squared: bool, out: Array) -> float:
+    """Add each `V_k` to `out`, and return the largest."""
+    worst = 0.0
+    for i in range(len(labels)):
+        own = max(distances[labels[i], i], 0.0)
+        out[labels[i]] += own if squared else np.sqrt(own)
+        worst = max(worst, out[labels[i]])
+    return worst
+
+
+@internal
+def _collapsed(labels: Array, n_clusters: int) -> bool:
+    """Whether a cluster has fewer than two samples."""
+    sizes, enough = np.zeros(n_clusters), 0
+    for label in labels:
+        sizes[label] += 1
+        enough += sizes[label] == 2
+    return enough < n_clusters
+
+
+@internal
+def _reassign(distances: Array, weights: Array, power: float, labels: Array) -> bool:
+    """Give each sample to the least `w_k^power d_k`, if it really gains. True if any moved."""
+    factors, moved = np.zeros(len(weights)), False
+    for k in range(len(weights)):
+        factors[k] = weights[k] ** power
+    for i in range(len(labels)):
+        least = factors[labels[i]] * distances[labels[i], i] * (1 - MARGIN)
+        for k in range(len(weights)):
+            cost = factors[k] * max(distances[k, i], 0.0)
+            if cost < least:
+                labels[i], least, moved = k, cost, True
+    return moved
 
 
 @kernel
@@ -47,19 +89,11 @@ def minmax_rounds(
     `alphas` are the values that α steps through. Row `level` of the saved arrays is the state to
     return to for that α; the last row of `saved_weights` is kept for recognising a cycle.
     """
-    n_clusters, n = distances.shape
-    top = len(alphas) - 1
-    spread, sizes = np.zeros(n_clusters), np.zeros(n_clusters)
-    target, nearest, chosen = np.zeros(n_clusters), np.zeros(n), np.full(n, 0)
-    for i in range(n):
-        own = max(distances[labels[i], i], 0.0)
-        spread[labels[i]] += own if squared else np.sqrt(own)
-        sizes[labels[i]] += 1
-    worst = 0.0
-    for k in range(n_clusters):
-        if sizes[k] < 2:
-            return FAILED
-        worst = max(worst, spread[k])
+    n_clusters, top = len(weights), len(alphas) - 1
+    if _collapsed(labels, n_clusters):
+        return FAILED
+    spread, target = np.zeros(n_clusters), np.zeros(n_clusters)
+    worst = _spreads(distances, labels, squared, spread)
     state[WORST] = worst
     state[LEAST] = min(state[LEAST], worst)
 
@@ -69,10 +103,8 @@ def minmax_rounds(
         level = int(state[LEVEL])
         rising = level < top and not state[FROZEN]
         if rising:
-            for i in range(n):
-                saved_labels[level, i] = labels[i]
-            for k in range(n_clusters):
-                saved_weights[level, k] = weights[k]
+            _copy(labels, saved_labels[level])
+            _copy(weights, saved_weights[level])
             level += 1
             state[LEVEL] = level
 
@@ -92,47 +124,23 @@ def minmax_rounds(
             if state[CYCLING] and worst <= state[LEAST] * (1 + 1e-9):
                 return UNSETTLED
             if not state[CYCLING] and state[ROUND] >= state[MARK]:
-                for k in range(n_clusters):
-                    saved_weights[top + 1, k] = weights[k]
+                _copy(weights, saved_weights[top + 1])
                 state[MARK], state[LEAST] = state[ROUND] + 24, np.inf
         first = False
 
-        # Minimisation: least w_k^α d(x, c_k). A sample leaves its cluster only for a real gain.
-        for k in range(n_clusters):
-            target[k] = weights[k] ** (alphas[level] if squared else 2 * alphas[level])
-            sizes[k] = 0
-        for i in range(n):
-            chosen[i] = labels[i]
-            nearest[i] = target[labels[i]] * distances[labels[i], i] * (1 - MARGIN)
-        for k in range(n_clusters):
-            factor = target[k]
-            for i in range(n):
-                cost = factor * max(distances[k, i], 0.0)
-                chosen[i] = k if cost < nearest[i] else chosen[i]
-                nearest[i] = cost if cost < nearest[i] else nearest[i]
-        moves = 0
-        for i in range(n):
-            moves += chosen[i] != labels[i]
-        if moves == 0:
+        # Minimisation. Comparing w^α d is comparing w^2α d².
+        if not _reassign(distances, weights, alphas[level] * (1 if squared else 2), labels):
             if not rising and change < SETTLED:
                 return CONVERGED
             continue
 
-        for i in range(n):
-            labels[i] = chosen[i]
-            sizes[chosen[i]] += 1
-        collapsed = False
-        for k in range(n_clusters):
-            collapsed |= sizes[k] < 2
-        if collapsed:
+        if _collapsed(labels, n_clusters):
             if level == 0:
                 return FAILED
             state[LEVEL], state[FROZEN], state[CYCLING], state[MARK] = level - 1, 1, 0, 0
-            for i in range(n):
-                labels[i] = saved_labels[level - 1, i]
-            for k in range(n_clusters):
-                weights[k] = saved_weights[level - 1, k]
-                saved_weights[top + 1, k] = 0.0
+            _copy(saved_labels[level - 1], labels)
+            _copy(saved_weights[level - 1], weights)
+            saved_weights[top + 1, 0] = np.inf  # A state from another α closes no cycle.
         return MOVED
     return UNSETTLED
 

@@ -9,7 +9,7 @@ row. Only the inner product of a point with a cluster differs: a dot product, or
 import numpy as np
 
 from .._typing import Array
-from .jit import inline, kernel
+from .jit import brief, inline, internal, kernel
 
 #: A move must gain this share of the points' mean squared length, so that rounding breaks no tie.
 MARGIN = 1e-10
@@ -25,7 +25,7 @@ def inner(A: Array, gram: bool, sums: Array, i: int, k: int) -> float:
     return total
 
 
-@kernel
+@internal
 def add_up(values: Array) -> float:
     total = 0.0
     for value in values:
@@ -33,7 +33,7 @@ def add_up(values: Array) -> float:
     return total
 
 
-@kernel
+@internal
 def recount(
     A: Array, gram: bool, held: Array, labels: Array, sums: Array, sizes: Array, lengths: Array
 ) -> None:
@@ -55,7 +55,7 @@ def recount(
         lengths[labels[i]] += inner(A, gram, sums, i, labels[i])
 
 
-@kernel
+@internal
 def measure(
     A: Array, gram: bool, norms: Array, sums: Array, sizes: Array, lengths: Array, out: Array
 ) -> None:
@@ -80,7 +80,7 @@ def centre_distances(A: Array, gram: bool, norms: Array, labels: Array, n_cluste
     return out
 
 
-@kernel
+@brief
 def assign(distances: Array, margin: float, labels: Array, second: Array) -> bool:
     """Find each sample's nearest and second nearest centre; ties go to the first.
 

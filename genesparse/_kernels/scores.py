@@ -3,10 +3,10 @@
 import numpy as np
 
 from .._typing import Array
-from .jit import kernel
+from .jit import brief
 
 
-@kernel
+@brief
 def gene_scores(sums: Array, squares: Array, offset: Array, sizes: Array, factors: Array) -> Array:
     """`a_j = T_j − Σ_k factors_k W_kj`, from each cluster's sums of values whose mean is `offset`.
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._typing import Array
-from .jit import kernel
+from .jit import brief, kernel
 
 #: Scores this close to the largest, relative to it, tie: rounding must not choose among them.
 TIE = 1e-8
@@ -62,7 +62,7 @@ def weight_step(scores: Array, bound: float) -> Array:
     return weights
 
 
-@kernel
+@brief
 def relative_change(new: Array, old: Array) -> float:
     """`‖new − old‖₁ / ‖old‖₁`, the alternation's stopping criterion."""
     change = size = 0.0

@@ -117,10 +117,12 @@ class Matrix:
     def gram(self, genes: Array, scale: Array) -> Array:
         """Inner products of the samples over `genes` times `scale`."""
         # NumPy sees that the factors are one array, and has BLAS compute only one triangle.
-        parts = (block @ block.T for _, block in self.column_blocks(genes, scale))
-        gram = next(parts).astype(np.float64, copy=False)
-        for part in parts:
-            gram += part
+        parts = self.column_blocks(genes, scale)
+        _, block = next(parts)
+        product = block @ block.T
+        gram = product.astype(np.float64, copy=block.shape[1] < len(genes))
+        for _, block in parts:
+            gram += np.matmul(block, block.T, out=product)
         return gram
 
     def subset(self, genes: Array) -> "Matrix":

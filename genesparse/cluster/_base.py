@@ -1,5 +1,6 @@
 """What every estimator shares: validation, the order of clusters, and `predict`."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Self
 
@@ -15,6 +16,9 @@ from .._messages import warn
 from .._threads import blas_threads, n_threads
 from .._typing import Array, Seed, Values
 from ._validation import check_enough_samples, check_finite
+
+# Up to this many values BLAS's threads gain nothing, and spin on cores that the driver could use.
+_SMALL = 1_000_000
 
 
 @dataclass
@@ -88,8 +92,8 @@ class GeneClusterer(ClusterMixin, BaseEstimator):
     def fit(self, X: Values, y: Any = None) -> Self:
         """Cluster the rows of `X` (samples × genes, dense or sparse). `y` is ignored."""
         n_clusters = check_whole("n_clusters", self.n_clusters)
-        with blas_threads(n_threads(self.n_jobs)):
-            matrix = self._matrix(X, reset=True)
+        threads, matrix = n_threads(self.n_jobs), self._matrix(X, reset=True)
+        with blas_threads(threads if math.prod(matrix.shape) > _SMALL else 1):
             check_enough_samples(matrix.values, n_clusters)
             self._fit(matrix, as_seed(self.random_state))
         if not self.converged_:

@@ -63,7 +63,7 @@ class MinMaxStep:
         n_clusters, levels = space.n_clusters, len(self.alphas)
         labels, weights = labels.copy(), np.full(n_clusters, 1 / n_clusters)
         state = np.zeros(minmax.STATE_SIZE)
-        saved = np.empty((levels, len(labels)), np.int32), np.zeros((levels + 1, n_clusters))
+        saved = np.empty((levels, len(labels)), np.int64), np.zeros((levels + 1, n_clusters))
         run: tuple[Any, ...] = (
             labels,
             weights,
