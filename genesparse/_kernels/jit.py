@@ -42,7 +42,8 @@ def scalar_kernel(function: F) -> F:
 
 def internal(function: F) -> F:
     """A kernel that only kernels call. It needs no wrapper for Python, so it compiles sooner."""
-    return cast(F, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    options: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
+    return cast(F, numba.njit(**options)(function))
 
 
 def brief(function: F) -> F:

@@ -8,6 +8,8 @@ from matplotlib.ticker import MaxNLocator
 from scipy.cluster.hierarchy import leaves_list
 
 from .._typing import Array
+from ..cluster._linkage import link
+from ..tl._sparse_hierarchical import stored_dissimilarity
 from ._annotations import BAR, Columns, bar_step, column_names, draw_bars
 from ._canvas import LITERAL, SMALL, Canvas, File, Keys, Target, shorten
 from ._colors import GREY
@@ -52,6 +54,9 @@ def dendrogram(
         )
     columns = column_names(adata, annotations)
     linkage = np.array(result.entry["linkage"], dtype=float)
+    if result.entry["method"] == "sparse_hierarchical":
+        # The stored tree does not follow when the samples are reordered; their dissimilarities do.
+        linkage = link(stored_dissimilarity(adata, result.key), result.entry["params"]["linkage"])
     floor = min(1.05 * linkage[:, 2].min(), 0)  # A complementary tree has negative heights.
     linkage[:, 2] -= floor
     order, top = leaves_list(linkage), linkage[:, 2].max() or 1.0

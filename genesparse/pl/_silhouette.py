@@ -5,8 +5,9 @@ from anndata import AnnData
 from matplotlib.axes import Axes
 from sklearn.metrics import silhouette_samples
 
-from .._matrix import Points, as_matrix
+from .._matrix import as_matrix
 from .._matrix.matrix import take_samples
+from .._matrix.pairwise import squared_distances
 from .._typing import Array
 from ._canvas import SMALL, Canvas, File, Target, name_ticks, shorten
 from ._colors import INK
@@ -96,7 +97,5 @@ def _spaced_samples(result: Result) -> Array:
 def _widths(result: Result, samples: Array) -> Array:
     matrix, weights = result.weighted_genes()
     matrix = as_matrix(take_samples(matrix.values, samples))
-    points = Points.from_gram(matrix.gram(np.arange(len(weights)), np.sqrt(weights)))
-    distances = np.sqrt(np.maximum(points.distances_from(np.arange(len(samples))), 0))
-    np.fill_diagonal(distances, 0)
+    distances = np.sqrt(squared_distances(matrix, weights))
     return silhouette_samples(distances, result.labels[samples], metric="precomputed")

@@ -124,11 +124,18 @@ def test_dendrogram_colours_each_leaf_by_its_cluster(adata):
 
 
 def test_dendrogram_keeps_negative_heights_above_the_bars(adata):
-    tree = adata.uns["sparse_hierarchical"]["linkage"]
-    tree[:, 2] -= tree[:, 2].mean()
+    U = adata.obsp["sparse_hierarchical_dissimilarity"]
+    U -= U.mean()
     ax = draw("dendrogram", adata, "sparse_hierarchical")
     assert min(line[:, 1].min() for line in ax.collections[0].get_segments()) == 0
-    assert (tree[:, 2] < 0).any()
+    assert (U < 0).any()
+
+
+def test_dendrogram_follows_reordered_samples(adata):
+    shuffled = adata[np.random.default_rng(0).permutation(adata.n_obs)].copy()
+    leaves = names(draw("dendrogram", shuffled, "sparse_hierarchical").get_xticklabels())
+    clusters = shuffled.obs.loc[leaves, "sparse_hierarchical"].cat.codes
+    assert np.count_nonzero(np.diff(clusters)) == clusters.nunique() - 1
 
 
 def test_higher_criticism_is_the_stored_curve(adata):
