@@ -1,6 +1,6 @@
 """The gap search (10 bounds, 25 permutations, 20 starts) against sparcl, pysparcl and a floor.
 
-Run `python -m benchmarks.gap_search [leukemia] [wide]`. A peer is timed where it is installed.
+Run `python -m benchmarks.gap_search [leukemia] [wide] [threads]`. Installed peers are timed.
 Our times include the final fit at the chosen bound, which the peers' searches leave out.
 """
 
@@ -60,8 +60,8 @@ def ours(X: np.ndarray, n_clusters: int, repeats: int) -> tuple[float, SparseKMe
         one, two = (timed(partial(model.set_params(n_jobs=n).fit, X), repeats)[0] for n in (1, 2))
         least, seconds[kind] = floor(model, X), two
         print(
-            f"  {kind.__name__}: {two:.3f} s on two threads, {one:.3f} s on one "
-            f"({one / two:.2f} times); one thread is {one / least:.1f} times the floor"
+            f"  {kind.__name__}: {two:.3f} s on two threads, {one:.3f} s on one, "
+            f"which is {one / least:.1f} times the floor"
         )
     print(f"  MinMax / k-means: {seconds[SparseMinMaxKMeans] / seconds[SparseKMeans]:.2f}")
     return seconds[SparseKMeans], models[SparseKMeans]
@@ -108,7 +108,21 @@ def wide() -> None:
         )
 
 
+def threads() -> None:
+    """One thread and two take turns, so that a drift in the machine's speed hits both alike."""
+    print("Sparse k-means, two threads against one")
+    for X, n_clusters, pairs in ((gs.datasets.load("leukemia").X, 2, 15), (wide_data(), 4, 5)):
+        SparseKMeans(n_clusters, n_permutations=1).fit(X)
+        fits = [partial(SparseKMeans(n_clusters, n_jobs=n).fit, X) for n in (1, 2)]
+        ratios = [timed(fits[0])[0] / timed(fits[1])[0] for _ in range(pairs)]
+        print(
+            f"  {X.shape[0]} × {X.shape[1]:,}: median {np.median(ratios):.2f} times, "
+            f"from {min(ratios):.2f} to {max(ratios):.2f} in {pairs} pairs"
+        )
+
+
 if __name__ == "__main__":
     begin()
-    for name in sys.argv[1:] or ["leukemia", "wide"]:
-        {"leukemia": leukemia, "wide": wide}[name]()
+    parts = {"leukemia": leukemia, "wide": wide, "threads": threads}
+    for name in sys.argv[1:] or parts:
+        parts[name]()
