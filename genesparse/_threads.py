@@ -1,10 +1,12 @@
-"""How many threads to use, and keeping BLAS within that number."""
+"""How many threads to use, keeping BLAS within that number, and letting them run side by side."""
 
+import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from numbers import Integral
+from typing import TYPE_CHECKING, Any
 
 import joblib
 from threadpoolctl import ThreadpoolController
@@ -17,6 +19,21 @@ _original: list[int] = []
 
 #: Set in the driver's threads: `stop` is the event that asks the running task to give up.
 worker = threading.local()
+
+if TYPE_CHECKING or sys.version_info >= (3, 12):
+    from functools import cached_property as cached_property
+else:
+
+    class cached_property:
+        """Python 3.11's own has one lock for all instances, so threads would take turns in it."""
+
+        def __init__(self, compute: Callable[[Any], Any]) -> None:
+            self.compute, self.__doc__ = compute, compute.__doc__
+
+        def __get__(self, instance: Any, owner: type | None = None) -> Any:
+            if instance is None:
+                return self
+            return vars(instance).setdefault(self.compute.__name__, self.compute(instance))
 
 
 class Stopped(Exception):

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
 from types import ModuleType
 
 import numpy as np
@@ -10,7 +9,7 @@ import scipy.sparse
 
 from .._kernels.dense import gather
 from .._kernels.shuffle import shuffle_dense, shuffle_indices
-from .._threads import stop_if_asked
+from .._threads import cached_property, stop_if_asked
 from .._typing import Array, Values
 from . import blocks
 

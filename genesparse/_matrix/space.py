@@ -1,11 +1,10 @@
 """The samples as points, with each gene scaled by the square root of its weight."""
 
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from .._threads import stop_if_asked
+from .._threads import cached_property, stop_if_asked
 from .._typing import Array
 from .matrix import Matrix
 from .moments import ClusterMoments

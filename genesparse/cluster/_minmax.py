@@ -1,7 +1,6 @@
 """MinMax k-means as a clustering step (Tzortzis and Likas 2014). The rounds are in the kernel."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
@@ -10,6 +9,7 @@ from .._checks import check_choice, check_number
 from .._kernels import minmax
 from .._kernels.balance import balance
 from .._matrix import ClusterMoments, Space
+from .._threads import cached_property
 from .._typing import Array
 from ._kmeans import KMeansStep
 from ._partition import Partition, Partitioner, nearest_centres

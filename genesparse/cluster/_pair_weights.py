@@ -1,12 +1,11 @@
 """Alternate the dissimilarities U with the gene weights (Witten and Tibshirani 2010, section 4)."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from .._kernels.weights import relative_change, weight_step
-from .._threads import stop_if_asked
+from .._threads import cached_property, stop_if_asked
 from .._typing import Array
 from ._pairs import Pairs
 

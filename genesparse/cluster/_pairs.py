@@ -2,14 +2,13 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from .._kernels.pairs import add_over_genes, sum_over_pairs
 from .._matrix import Matrix, as_matrix
 from .._matrix.pairwise import squared_distances
-from .._threads import stop_if_asked
+from .._threads import cached_property, stop_if_asked
 from .._typing import Array
 
 _BLOCK_BYTES = 2**18  # A block of genes is read n times, so it should stay in the cache.
