@@ -11,7 +11,7 @@ import genesparse as gs
 KERNEL = """
 import numpy as np
 from genesparse._kernels import weights
-print(weights.__file__, weights.weight_step(np.array([3.0, 4.0]), 2.0).round(6).tolist())
+print(weights.__file__, weights.weight_step(np.array([3.0, 4.0]), 2.0).weights.round(6).tolist())
 """
 
 
@@ -37,6 +37,13 @@ def test_compiling_is_announced_and_happens_once(tmp_path):
     first, second = (python(KERNEL, tmp_path, NUMBA_CACHE_DIR=str(tmp_path)) for _ in range(2))
     assert first.stderr.count("Compiling") == 1
     assert second.stderr == ""
+
+
+@pytest.mark.parametrize("state", ["enable", "disable"])
+def test_compiling_leaves_the_garbage_collector_as_it_was(state, tmp_path):
+    code = f"import gc; gc.{state}(){KERNEL}print(gc.isenabled())"
+    printed = python(code, tmp_path, NUMBA_CACHE_DIR=str(tmp_path)).stdout
+    assert printed.split()[-1] == str(state == "enable")
 
 
 def test_it_works_where_no_cache_can_be_written(tmp_path):

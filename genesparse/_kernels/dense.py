@@ -1,15 +1,19 @@
 """Passes over a dense samples × genes matrix. `sparse.py` has the same for compressed ones.
 
 Values are read as `x − shift`, in double precision, so that a large offset costs no digits and
-no centred copy is needed.
+no centred copy is needed. Scattered genes are read one by one: on many processors, the vector
+instructions for that are several times slower.
 """
+
+import math
 
 import numpy as np
 
 from .._typing import Array
-from .jit import kernel
+from .jit import internal, keep_small, kernel
 
-_STRIP = 512  # This many genes of every vector stay in the fastest cache while the samples pass.
+#: This many genes of every centre stay in the fastest cache while the samples pass.
+STRIP = 512
 
 
 @kernel
@@ -21,55 +25,74 @@ def move_samples(
     `squares` may have no rows, and is then not kept.
     """
     n, p = X.shape
-    for i in range(n):
-        if leave[i] == join[i]:
+    for turn in range(2 * n):
+        i = turn >> 1
+        k, sign = (join[i], 1.0) if turn & 1 else (leave[i], -1.0)
+        if k < 0 or leave[i] == join[i]:
             continue
-        row = X[i]
-        for k, sign in ((leave[i], -1.0), (join[i], 1.0)):
-            if k < 0:
-                continue
-            first = sums[k]
-            for j in range(p):
-                first[j] += sign * (row[j] - shift[j])
-            if len(squares):
-                second = squares[k]
-                for j in range(p):
-                    second[j] += sign * (row[j] - shift[j]) ** 2
+        for j in range(p):
+            sums[k, j] += sign * (X[i, j] - shift[j])
+        for j in range(p if len(squares) else 0):
+            value = X[i, j] - shift[j]
+            squares[k, j] += sign * value * value
 
 
-@kernel
-def products(X: Array, shift: Array, vectors: Array, weights: Array) -> Array:
-    """Each sample's products with the rows of `vectors`; last, its weighted squared length."""
-    n, p = X.shape
-    out = np.zeros((len(vectors) + 1, n))
-    row = np.empty(_STRIP)
-    for first in range(0, p, _STRIP):
-        width = min(_STRIP, p - first)
-        for i in range(n):
-            total = 0.0
-            for j in range(width):
-                gene = np.uintp(first + j)
-                row[j] = X[i, gene] - shift[gene]
-                total += weights[gene] * row[j] ** 2
-            out[len(vectors), i] += total
-            for k in range(len(vectors)):
-                total = 0.0
-                for j in range(width):
-                    total += row[j] * vectors[k, np.uintp(first + j)]
-                out[k, i] += total
-    return out
+@internal
+def _read_adjacent(row: Array, first: int, centre: Array, scale: Array, out: Array) -> None:
+    for j in range(len(out)):
+        out[j] = (row[np.uintp(first + j)] - centre[j]) * scale[j]
 
 
 @kernel
 def gather(X: Array, genes: Array, centre: Array, scale: Array, out: Array) -> None:
     """Write `(X[:, genes] − centre) · scale` into `out`. `genes` ascend."""
+    keep_small()
     m = len(genes)
-    adjacent = m > 0 and genes[m - 1] - genes[0] == m - 1
-    for i in range(len(X)):
-        if adjacent:
-            row = X[i, genes[0] : genes[0] + m]
-            for j in range(m):
-                out[i, j] = (row[j] - centre[j]) * scale[j]
+    for i in range(len(X) if m else 0):
+        if genes[m - 1] - genes[0] == m - 1:
+            _read_adjacent(X[i], genes[0], centre, scale, out[i])
         else:
             for j in range(m):
                 out[i, j] = (X[i, np.uintp(genes[j])] - centre[j]) * scale[j]
+
+
+@internal
+def _add_distances(strip: Array, m: int, i: int, out: Array) -> None:
+    last = len(out)
+    for k in range(last):
+        total = 0.0
+        for j in range(m):
+            apart = strip[last + 2, j] - strip[k, j]
+            total += apart * apart
+        out[k, i] += total
+
+
+@kernel
+def distances(
+    X: Array, shift: Array, centres: Array, weights: Array, genes: Array, strip: Array, out: Array
+) -> None:
+    """Add `Σ_j weights_j (x_ij − c_kj)²` to `out[k, i]`. Only genes with weight are read.
+
+    `genes` and `strip` are room for `STRIP` genes at a time: for their numbers, and for their
+    values in each centre, their shifts, their scales and their values in one sample.
+    """
+    keep_small()
+    n, p = X.shape
+    last, gene = len(centres), 0
+    centre, scale, row = strip[last], strip[last + 1], strip[last + 2]
+    while gene < p:
+        m = 0
+        while gene < p and m < STRIP:
+            if weights[gene] != 0.0:
+                genes[m], centre[m], scale[m] = gene, shift[gene], math.sqrt(weights[gene])
+                for k in range(last):
+                    strip[k, m] = centres[k, gene] * scale[m]
+                m += 1
+            gene += 1
+        for i in range(n if m else 0):
+            if genes[m - 1] - genes[0] == m - 1:
+                _read_adjacent(X[i], genes[0], centre, scale, row[:m])
+            else:
+                for j in range(m):
+                    row[j] = (X[i, np.uintp(genes[j])] - centre[j]) * scale[j]
+            _add_distances(strip, m, i, out)

@@ -3,11 +3,10 @@
 import numpy as np
 
 from .._typing import Array
-from .jit import brief, kernel
-from .points import MARGIN, add_up, assign, inner, recount
+from .jit import brief, keep_small, kernel
+from .points import MARGIN, add_row, dot, nearest_two
 
 
-@kernel
 def hartigan_wong(
     A: Array, gram: bool, norms: Array, starts: Array, max_passes: int
 ) -> tuple[Array, Array]:
@@ -20,42 +19,69 @@ def hartigan_wong(
     last turn. Quick-transfer passes then offer only each sample's runner-up, until none moves.
     """
     n_starts, n_clusters, n = starts.shape
-    total = add_up(norms)
-    margin = MARGIN * total / n
-    results, costs = np.full((n_starts, n), 0), np.zeros(n_starts)
-    second = np.full(n, 0)
-    for start in range(n_starts):
-        labels = results[start]
-        assign(starts[start], margin, labels, second)
-        sums = np.zeros((n_clusters, A.shape[1]))
-        sizes, lengths = np.zeros(n_clusters), np.zeros(n_clusters)
-        recount(A, gram, np.full(n, -1), labels, sums, sizes, lengths)
+    total = float(norms.sum())
+    labels, second, sizes, _ = nearest_two(starts, MARGIN * total / n)
+    costs, room = np.empty(n_starts), np.empty((2, n_clusters))
+    sums = np.empty((n_clusters, A.shape[1]))
+    _transfers(A, gram, norms, total, max_passes, labels, second, sizes, sums, room, costs)
+    return labels, costs
 
-        live = np.full(n_clusters, n)  # A cluster counts as changed for samples before this one.
+
+@kernel
+def _transfers(
+    A: Array,
+    gram: bool,
+    norms: Array,
+    total: float,
+    max_passes: int,
+    all_labels: Array,
+    all_seconds: Array,
+    all_sizes: Array,
+    sums: Array,
+    room: Array,
+    costs: Array,
+) -> None:
+    keep_small()
+    n_clusters, n = len(sums), len(A)
+    margin = MARGIN * total / n
+    # The sums' squared lengths; and the sample before which a cluster counts as changed.
+    lengths, live = room[0], room[1]
+    for start in range(len(costs)):
+        labels, second, sizes = all_labels[start], all_seconds[start], all_sizes[start]
+        for k in range(n_clusters):
+            lengths[k], live[k] = 0.0, n
+            for j in range(A.shape[1]):
+                sums[k, j] = 0.0
+        for i in range(n):
+            add_row(A, i, 1.0, sums, labels[i])
+        for i in range(n):
+            lengths[labels[i]] += sums[labels[i], i] if gram else dot(A, i, sums, labels[i])
+
         optimal, passes = True, 0
         i = calm = quick_calm = quick_steps = 0
         while n_clusters > 1:
             own, best, moved = labels[i], second[i], False
+            with_own = with_best = 0.0
             if sizes[own] > 1:
                 stay = leave = np.inf
                 for turn in range(n_clusters + 2 if optimal else 2):
                     k = own if turn == 0 else second[i] if turn == 1 else turn - 2
-                    if turn > 1 and (k in (own, second[i]) or i >= max(live[own], live[k])):
+                    if turn > 1 and (
+                        k == own or k == second[i] or (i >= live[own] and i >= live[k])
+                    ):
                         continue
-                    m = sizes[k]
-                    scaled = m * m * norms[i] - 2 * m * inner(A, gram, sums, i, k) + lengths[k]
+                    m, inner = sizes[k], sums[k, i] if gram else dot(A, i, sums, k)
+                    scaled = m * m * norms[i] - 2 * m * inner + lengths[k]
                     if turn == 0:
-                        stay = scaled / (m * (m - 1))
+                        stay, with_own = scaled / (m * (m - 1)), inner
                     elif scaled / (m * (m + 1)) < leave - margin:
-                        best, leave = k, scaled / (m * (m + 1))
+                        best, leave, with_best = k, scaled / (m * (m + 1)), inner
                 second[i], moved = best, leave < stay - margin
             if moved:
-                lengths[own] += norms[i] - 2 * inner(A, gram, sums, i, own)
-                lengths[best] += norms[i] + 2 * inner(A, gram, sums, i, best)
-                for j in range(A.shape[1]):
-                    sums[own, j] -= A[i, j]
-                for j in range(A.shape[1]):
-                    sums[best, j] += A[i, j]
+                lengths[own] += norms[i] - 2 * with_own
+                lengths[best] += norms[i] + 2 * with_best
+                add_row(A, i, -1.0, sums, own)
+                add_row(A, i, 1.0, sums, best)
                 sizes[own] -= 1
                 sizes[best] += 1
                 labels[i], second[i] = best, own
@@ -82,15 +108,15 @@ def hartigan_wong(
         costs[start] = total
         for k in range(n_clusters):
             costs[start] -= lengths[k] / sizes[k]
-    return results, costs
 
 
 @brief
 def is_stable(distances: Array, labels: Array, sizes: Array) -> bool:
     """Whether no sample would gain by one of Hartigan's moves."""
+    keep_small()
     for i in range(len(labels)):
         own = labels[i]
-        stay = distances[own, i] * sizes[own] / max(sizes[own] - 1, 1)
+        stay = distances[own, i] * sizes[own] / (sizes[own] - 1) if sizes[own] > 1 else 0.0
         for k in range(len(sizes)):
             if k != own and distances[k, i] * sizes[k] / (sizes[k] + 1) <= stay:
                 return False

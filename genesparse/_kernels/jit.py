@@ -2,13 +2,19 @@
 
 numba checks only a kernel's own file for changes. After editing a function that kernels in other
 files call, delete this folder's `__pycache__`.
+
+Users wait for the compiler once, and for the GIL at every call. So the kernels of a search
+fill arrays that their callers made: each way of making one is compiled too, and returning one calls
+into Python.
 """
 
+import gc
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.extending import intrinsic
 
 from .._messages import info
 
@@ -56,19 +62,50 @@ def inline(function: F) -> F:
     return cast(F, numba.njit(inline="always", **_OPTIONS)(function))
 
 
-class _Announcer(event.Listener):
-    """Explains the pause, the first time that a kernel is not found in the cache."""
+def _optimise_for_size(typing_context: Any) -> Any:
+    def mark(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        builder.function.attributes.add("optsize")
+
+    return numba.void(), mark
+
+
+#: Call this in a kernel whose own loops are short or branchy, and LLVM will neither unroll nor
+#: vectorise them. That saves a third of its compile time. The kernels that it calls are unaffected.
+keep_small = cast(Callable[[], None], intrinsic(_optimise_for_size))
+
+
+class _FirstUse(event.Listener):
+    """Explains the pause when a kernel is not in the cache, and shortens it.
+
+    The compiler makes millions of objects, and collecting garbage among them takes a tenth of its
+    time. It runs under numba's lock, so calls here nest but never overlap.
+    """
 
     said = False
+    depth = 0
+    collecting = False
 
     def on_start(self, happening: Any) -> None:
-        module = getattr(happening.data["dispatcher"].py_func, "__module__", None) or ""
-        if not self.said and module.startswith(__package__):
+        if not _ours(happening):
+            return
+        if not self.said:
             self.said = True
             info("Compiling genesparse's kernels. This takes some seconds, on first use only.")
+        if self.depth == 0:
+            self.collecting = gc.isenabled()
+            gc.disable()
+        self.depth += 1
 
     def on_end(self, happening: Any) -> None:
-        pass
+        if _ours(happening) and self.depth:
+            self.depth -= 1
+            if self.depth == 0 and self.collecting:
+                gc.enable()
 
 
-event.register("numba:compile", _Announcer())
+def _ours(happening: Any) -> bool:
+    module = getattr(happening.data["dispatcher"].py_func, "__module__", None) or ""
+    return module.startswith(__package__)
+
+
+event.register("numba:compile", _FirstUse())

@@ -9,103 +9,135 @@ row. Only the inner product of a point with a cluster differs: a dot product, or
 import numpy as np
 
 from .._typing import Array
-from .jit import brief, inline, internal, kernel
+from .jit import brief, internal, keep_small, kernel
 
 #: A move must gain this share of the points' mean squared length, so that rounding breaks no tie.
 MARGIN = 1e-10
 
 
-@inline
-def inner(A: Array, gram: bool, sums: Array, i: int, k: int) -> float:
-    if gram:
-        return sums[k, i]
+@internal
+def dot(A: Array, i: int, B: Array, k: int) -> float:
     total = 0.0
     for j in range(A.shape[1]):
-        total += A[i, j] * sums[k, j]
+        total += A[i, j] * B[k, j]
     return total
 
 
 @internal
-def add_up(values: Array) -> float:
-    total = 0.0
-    for value in values:
-        total += value
-    return total
-
-
-@internal
-def recount(
-    A: Array, gram: bool, held: Array, labels: Array, sums: Array, sizes: Array, lengths: Array
-) -> None:
-    """Bring sums, sizes and the sums' squared lengths from partition `held` to `labels`."""
-    for i in range(len(A)):
-        old, new = held[i], labels[i]
-        if old != new:
-            if old >= 0:
-                sizes[old] -= 1
-                for j in range(A.shape[1]):
-                    sums[old, j] -= A[i, j]
-            sizes[new] += 1
-            for j in range(A.shape[1]):
-                sums[new, j] += A[i, j]
-            held[i] = new
-    for k in range(len(sizes)):
-        lengths[k] = 0.0
-    for i in range(len(A)):
-        lengths[labels[i]] += inner(A, gram, sums, i, labels[i])
-
-
-@internal
-def measure(
-    A: Array, gram: bool, norms: Array, sums: Array, sizes: Array, lengths: Array, out: Array
-) -> None:
-    for k in range(len(sizes)):
-        twice, centre = 2.0 / sizes[k], lengths[k] / sizes[k] ** 2
-        if gram:  # Written out so that the loop vectorises.
-            for i in range(len(A)):
-                out[k, i] = norms[i] - twice * sums[k, i] + centre
-        else:
-            for i in range(len(A)):
-                out[k, i] = norms[i] - twice * inner(A, gram, sums, i, k) + centre
+def add_row(A: Array, i: int, factor: float, sums: Array, k: int) -> None:
+    for j in range(A.shape[1]):
+        sums[k, j] += factor * A[i, j]
 
 
 @kernel
+def recentre(
+    A: Array,
+    gram: bool,
+    norms: Array,
+    labels: Array,
+    held: Array,
+    sums: Array,
+    sizes: Array,
+    distances: Array,
+) -> None:
+    """Bring `sums` and `sizes` from the partition `held` to `labels`, and fill in `distances`.
+
+    A sample that is in no cluster yet is held as -1.
+    """
+    n, n_clusters = len(A), len(sums)
+    for turn in range(2 * n):
+        i = turn >> 1
+        k, sign = (labels[i], 1.0) if turn & 1 else (held[i], -1.0)
+        if k >= 0 and held[i] != labels[i]:
+            sizes[k] += sign
+            add_row(A, i, sign, sums, k)
+    for i in range(n):
+        held[i] = labels[i]
+    for k in range(n_clusters):
+        length = 0.0  # The squared length of the cluster's sum.
+        for i in range(n):
+            distances[k, i] = sums[k, i] if gram else dot(A, i, sums, k)
+            length += distances[k, i] if labels[i] == k else 0.0
+        share = 1.0 / sizes[k]
+        for i in range(n):
+            distances[k, i] = norms[i] - 2.0 * share * distances[k, i] + length * share * share
+
+
 def centre_distances(A: Array, gram: bool, norms: Array, labels: Array, n_clusters: int) -> Array:
     """Squared distances from each cluster's mean to each point."""
-    sums = np.zeros((n_clusters, A.shape[1]))
-    sizes, lengths = np.zeros(n_clusters), np.zeros(n_clusters)
-    recount(A, gram, np.full(len(A), -1), labels, sums, sizes, lengths)
-    out = np.zeros((n_clusters, len(A)))
-    measure(A, gram, norms, sums, sizes, lengths, out)
-    return out
+    sums, sizes = np.zeros((n_clusters, A.shape[1])), np.zeros(n_clusters)
+    distances = np.empty((n_clusters, len(A)))
+    recentre(A, gram, norms, labels, np.full(len(A), -1), sums, sizes, distances)
+    return distances
+
+
+@kernel
+def draw_centres(
+    A: Array, gram: bool, norms: Array, draws: Array, spread: bool, odds: Array, starts: Array
+) -> None:
+    """Fill `starts` with distances from samples that uniform `draws` (clusters × starts) pick.
+
+    A sample's `odds` are its squared distance from the nearest centre so far if `spread`, and else
+    equal. One that coincides with a centre has none.
+    """
+    keep_small()
+    n_starts, n_clusters, n = starts.shape
+    apart = 0.0
+    for i in range(n):  # In single precision, identical samples come out this far apart.
+        apart += 1e-6 * norms[i] / n
+    for start in range(n_starts):
+        total = 1.0 * n
+        for k in range(n_clusters):
+            left, centre = draws[k, start] * total, -1
+            while left >= 0.0 and centre < n - 1:
+                centre += 1
+                left -= odds[centre] if k else 1.0
+            total = 0.0
+            for i in range(n):
+                inner = A[centre, i] if gram else dot(A, i, A, centre)
+                distance = starts[start, k, i] = norms[centre] + norms[i] - 2.0 * inner
+                own = 0.0 if distance <= apart else distance if spread else 1.0
+                odds[i] = own if k == 0 or own < odds[i] else odds[i]
+                total += odds[i]
+
+
+def nearest_two(starts: Array, margin: float) -> tuple[Array, Array, Array, bool]:
+    """For each start, each sample's nearest and second nearest centre, and the clusters' sizes.
+
+    `starts` are distances: starts × clusters × samples. Ties, within `margin`, go to the first
+    centre. One that no sample chose takes the sample that is farthest from its own; the last
+    result says whether that happened.
+    """
+    n_starts, n_clusters, n = starts.shape
+    labels, second = np.empty((2, n_starts, n), np.int64)
+    sizes = np.zeros((n_starts, n_clusters))
+    return labels, second, sizes, _assign(starts, margin, labels, second, sizes)
 
 
 @brief
-def assign(distances: Array, margin: float, labels: Array, second: Array) -> bool:
-    """Find each sample's nearest and second nearest centre; ties go to the first.
-
-    A centre that no sample chose takes the sample that is farthest from its own. Returns whether
-    that happened.
-    """
-    n_clusters, n = distances.shape
-    sizes = np.zeros(n_clusters)
-    for i in range(n):
-        best, other = 0, -1
-        for k in range(1, n_clusters):
-            if distances[k, i] < distances[best, i] - margin:
-                best, other = k, best
-            elif other < 0 or distances[k, i] < distances[other, i] - margin:
-                other = k
-        labels[i], second[i] = best, max(other, 0)
-        sizes[best] += 1
+def _assign(starts: Array, margin: float, labels: Array, second: Array, sizes: Array) -> bool:
+    keep_small()
+    n_starts, n_clusters, n = starts.shape
     repaired = False
-    for k in range(n_clusters):
-        if sizes[k] == 0:
-            far, reach = 0, -np.inf
-            for i in range(n):
-                if sizes[labels[i]] > 1 and distances[labels[i], i] > reach + margin:
-                    far, reach = i, distances[labels[i], i]
-            sizes[labels[far]] -= 1
-            labels[far], second[far] = k, labels[far]
-            sizes[k], repaired = 1, True
+    for s in range(n_starts):
+        for i in range(n):
+            best = other = 0
+            least, next_least = starts[s, 0, i], np.inf
+            for k in range(1, n_clusters):
+                distance = starts[s, k, i]
+                if distance < least - margin:
+                    best, other, least, next_least = k, best, distance, least
+                elif k == 1 or distance < next_least - margin:
+                    other, next_least = k, distance
+            labels[s, i], second[s, i] = best, other
+            sizes[s, best] += 1
+        for k in range(n_clusters):
+            if sizes[s, k] == 0:
+                far, home, reach = 0, labels[s, 0], -np.inf
+                for i in range(n):
+                    own = labels[s, i]
+                    if sizes[s, own] > 1 and starts[s, own, i] > reach + margin:
+                        far, home, reach = i, own, starts[s, own, i]
+                sizes[s, home] -= 1
+                labels[s, far], second[s, far], sizes[s, k], repaired = k, home, 1, True
     return repaired

@@ -1,27 +1,39 @@
-"""The per-gene score that the weight step maximises."""
-
-import numpy as np
+"""Clusters' means and sums of squares, gene by gene, and the scores made from them."""
 
 from .._typing import Array
-from .jit import brief
+from .jit import brief, kernel
+
+
+@kernel
+def describe(
+    sums: Array,
+    squares: Array,
+    offset: Array,
+    sizes: Array,
+    centres: Array,
+    between: Array,
+    within: Array,
+) -> None:
+    """Fill the last three from each cluster's sums of values whose mean is `offset`.
+
+    `squares` and `within` may have no rows.
+    """
+    p = len(offset)
+    for k in range(len(sizes)):
+        size, divisor = 1.0 * sizes[k], 1.0 * max(sizes[k], 1)
+        for j in range(p):
+            centres[k, j] = sums[k, j] / divisor
+            apart = centres[k, j] - offset[j]
+            between[j] = size * apart * apart + (between[j] if k else 0.0)
+        for j in range(p if len(within) else 0):
+            rest = squares[k, j] - sums[k, j] * centres[k, j]
+            within[k, j] = 0.0 if rest < 0.0 else rest
 
 
 @brief
-def gene_scores(sums: Array, squares: Array, offset: Array, sizes: Array, factors: Array) -> Array:
-    """`a_j = T_j − Σ_k factors_k W_kj`, from each cluster's sums of values whose mean is `offset`.
-
-    It is computed as the between-cluster sum of squares plus `Σ_k (1 − factors_k) W_kj`, so that
-    nothing large cancels. `squares` is read only for clusters whose factor is not 1.
-    """
-    p = sums.shape[1]
-    scores = np.zeros(p)
-    for k in range(len(sizes)):
-        if sizes[k] == 0:
-            continue
-        size, share, rest = float(sizes[k]), 1.0 / sizes[k], 1.0 - factors[k]
-        for j in range(p):
-            scores[j] += (sums[k, j] - size * offset[j]) ** 2 * share
-        if rest != 0.0:
-            for j in range(p):
-                scores[j] += rest * (squares[k, j] - sums[k, j] ** 2 * share)
-    return scores
+def gene_scores(between: Array, within: Array, factors: Array, out: Array) -> None:
+    """`T_j − Σ_k factors_k W_kj`, as `B_j + Σ_k (1 − factors_k) W_kj`: nothing large cancels."""
+    for k in range(len(factors)):
+        rest = 1.0 - factors[k]
+        for j in range(len(out)):
+            out[j] = (out[j] if k else between[j]) + rest * within[k, j]

@@ -9,7 +9,8 @@ import numpy as np
 from .._typing import Array
 from .jit import inline, kernel
 
-_TILE = 128  # Genes shuffled together, so that reads and writes of X stay sequential.
+#: Genes shuffled together, so that reads and writes of X stay sequential.
+TILE = 128
 
 
 @inline
@@ -25,18 +26,17 @@ def _draws(seed: int, gene: int, step: int) -> tuple[np.uint64, np.uint64]:
 
 
 @kernel
-def shuffle_dense(X: Array, shift: Array, scale: float, seed: int, out: Array) -> None:
-    """Write `(X − shift) · scale` into `out`, with each column permuted."""
+def shuffle_dense(X: Array, shift: Array, scale: float, seed: int, tile: Array, out: Array) -> None:
+    """Write `(X − shift) · scale` into `out`, with each column permuted. `tile` is n × `TILE`."""
     n, p = X.shape
-    tile = np.zeros((n, _TILE), np.float32)
-    for first in range(0, p, _TILE):
-        width = min(_TILE, p - first)
+    for first in range(0, p, TILE):
+        width = min(TILE, p - first)
         for i in range(n):
             for j in range(width):
                 gene = np.uintp(first + j)
                 tile[i, j] = (X[i, gene] - shift[gene]) * scale
         for i in range(1, n):
-            for j in range(0, _TILE, 2):
+            for j in range(0, TILE, 2):
                 a, b = _draws(seed, first + j, i)
                 left, right = tile[i, j], tile[i, j + 1]
                 tile[i, j], tile[i, j + 1] = tile[a, j], tile[b, j + 1]

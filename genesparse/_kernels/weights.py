@@ -1,5 +1,7 @@
 """The weight step that every sparse method shares."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from .._typing import Array
@@ -9,21 +11,34 @@ from .jit import brief, kernel
 TIE = 1e-8
 
 
+class Weighed(NamedTuple):
+    """The genes after a weight step: their scores a, their weights ω, `ω·a` and `‖ω‖₁`."""
+
+    scores: Array
+    weights: Array
+    objective: float
+    l1_norm: float
+
+
+def weight_step(scores: Array, bound: float) -> Weighed:
+    """Maximise `ω·scores` subject to `‖ω‖₂ ≤ 1`, `‖ω‖₁ ≤ bound` and `ω ≥ 0`, exactly."""
+    weights = np.empty(len(scores))
+    return Weighed(scores, weights, *solve_weights(scores, bound, weights))
+
+
 @kernel
-def weight_step(scores: Array, bound: float) -> Array:
-    """Maximise `ω·scores` subject to `‖ω‖₂ ≤ 1`, `‖ω‖₁ ≤ bound` and `ω ≥ 0`, exactly.
+def solve_weights(scores: Array, bound: float, weights: Array) -> tuple[float, float]:
+    """Write the ω of `weight_step` into `weights`. Returns `ω·scores` and `‖ω‖₁`.
 
     The answer is `(scores − Δ)₊` at unit length. If m genes with mean score μ and variance v are
     kept, the bound s is met at `Δ = μ − s √(v / (m − s²))`. For any larger set of genes this
     formula gives a smaller Δ, so dropping the genes below it and repeating climbs to the answer.
     """
-    p = len(scores)
-    weights = np.zeros(p)
-    top = 0.0
-    for j in range(p):
-        top = max(top, scores[j])
-    if top == 0.0:
-        return weights
+    p, bits = len(scores), np.int64(0)
+    for j in range(p):  # Positive numbers are in the order of their bits, and that loop vectorises.
+        own = np.float64(scores[j]).view(np.int64)
+        bits = own if own > bits else bits
+    top = np.int64(bits).view(np.float64)
 
     # Work with each score's distance below the top, as a share of it: the differences that decide
     # a tight bound then keep their digits, and the scale of the data drops out.
@@ -33,13 +48,10 @@ def weight_step(scores: Array, bound: float) -> Array:
         weights[j] = below if below > TIE else 0.0
         ties += below <= TIE
 
-    if bound * bound <= ties:
-        for j in range(p):
-            weights[j] = bound / ties if weights[j] == 0.0 else 0.0
-        return weights
-
-    reach, before = 1.0, p + 1.0  # `reach` is (top − Δ) / top.
-    while True:
+    # `reach` is (top − Δ) / top. If the bound cannot hold all that tie, they share it equally.
+    crowded = bound * bound <= ties
+    reach, before = TIE if crowded else 1.0, p + 1.0
+    while not crowded:
         m = total = squares = 0.0
         for j in range(p):
             below = weights[j] if weights[j] < reach else 0.0
@@ -51,15 +63,20 @@ def weight_step(scores: Array, bound: float) -> Array:
         variance = max(squares / m - (total / m) ** 2, 0.0)
         reach, before = min(reach, total / m + bound * np.sqrt(variance / (m - bound * bound))), m
 
-    length = 0.0
+    length = objective = total = 0.0
     for j in range(p):
         weight = reach - weights[j]
-        weights[j] = weight if weight > 1e-12 * reach else 0.0
-        length += weights[j] ** 2
-    scale = 1.0 / np.sqrt(length) if length > 0.0 else 0.0
+        weight = weight if weight > 1e-12 * reach else 0.0
+        weights[j] = weight
+        total += weight
+        length += weight * weight
+        objective += weight * scores[j]
+    if length == 0.0:
+        return 0.0, 0.0
+    factor = bound / total if crowded else 1.0 / np.sqrt(length)
     for j in range(p):
-        weights[j] *= scale
-    return weights
+        weights[j] *= factor
+    return objective * factor, total * factor
 
 
 @brief

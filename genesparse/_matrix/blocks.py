@@ -57,17 +57,21 @@ def move_samples(
         sparse.move_samples(*_parts(X), shift, leave, join, sums, squares)
 
 
-def products(X: Values, shift: Array, vectors: Array, weights: Array) -> Array:
-    """Each sample's products with the rows of `vectors`; last, its weighted squared length."""
+def distances(X: Values, shift: Array, centres: Array, weights: Array) -> Array:
+    """`Σ_j weights_j (x_ij − shift_j − c_kj)²`, centres × samples."""
+    out = np.zeros((len(centres), X.shape[0]))
     if isinstance(X, np.ndarray):
-        return dense.products(X, shift, vectors, weights)
-    out = np.empty((len(vectors) + 1, X.shape[0]))
+        room = np.empty(dense.STRIP, np.int64), np.empty((len(centres) + 3, dense.STRIP))
+        dense.distances(X, shift, np.ascontiguousarray(centres), weights, *room, out)
+        return out
     table = np.zeros((X.shape[1], sparse.GROUP + 2))
     table[:, -2], table[:, -1] = weights, shift
-    for first in range(0, len(vectors), sparse.GROUP):
-        group = vectors[first : first + sparse.GROUP]
-        table[:, : len(group)] = group.T
+    for first in range(0, len(centres), sparse.GROUP):
+        group = centres[first : first + sparse.GROUP]
+        vectors = group * weights
+        table[:, : len(group)] = vectors.T
         found = np.zeros((X.shape[0], sparse.GROUP + 1))
         sparse.products(*_parts(X), table, found)
-        out[first : first + len(group)], out[-1] = found.T[: len(group)], found.T[-1]
+        lengths = (vectors * group).sum(axis=1, keepdims=True)
+        out[first : first + len(group)] = found.T[-1] - 2 * found.T[: len(group)] + lengths
     return out

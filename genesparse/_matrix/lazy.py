@@ -74,11 +74,11 @@ def move_samples(
         squares[:, genes] += second
 
 
-def products(X: Values, shift: Array, vectors: Array, weights: Array) -> Array:
-    """Each sample's products with the rows of `vectors`; last, its weighted squared length."""
-    out = np.zeros((len(vectors) + 1, X.shape[0]))
+def distances(X: Values, shift: Array, centres: Array, weights: Array) -> Array:
+    """Weighted squared distances, centres × samples, summed over the blocks of genes."""
+    out = np.zeros((len(centres), X.shape[0]))
     for rows, _, part in _compute(
-        blocks.products, X, lambda _, genes: (shift[genes], vectors[:, genes], weights[genes])
+        blocks.distances, X, lambda _, genes: (shift[genes], centres[:, genes], weights[genes])
     ):
         out[:, rows] += part
     return out

@@ -8,7 +8,7 @@ import numpy as np
 import scipy.sparse
 
 from .._kernels.dense import gather
-from .._kernels.shuffle import shuffle_dense, shuffle_indices
+from .._kernels.shuffle import TILE, shuffle_dense, shuffle_indices
 from .._threads import cached_property, stop_if_asked
 from .._typing import Array, Values
 from . import blocks
@@ -67,7 +67,7 @@ class Matrix:
     def shape(self) -> tuple[int, int]:
         return self.values.shape
 
-    @property
+    @cached_property
     def mean(self) -> Array:
         return self.shift + self.offset
 
@@ -85,9 +85,7 @@ class Matrix:
 
     def distances(self, centres: Array, weights: Array) -> Array:
         """`Σ_j weights_j (x_ij − c_kj)²`, centres × samples, for centres given minus `shift`."""
-        vectors = np.ascontiguousarray(centres * weights)
-        found = _passes(self.values).products(self.values, self.shift, vectors, weights)
-        return found[-1] - 2 * found[:-1] + (vectors * centres).sum(axis=1)[:, None]
+        return _passes(self.values).distances(self.values, self.shift, centres, weights)
 
     @cached_property
     def _by_gene(self) -> Values:
@@ -96,7 +94,8 @@ class Matrix:
     def columns(self, genes: Array, scale: Array) -> Array:
         """The centred `genes` (ascending) times `scale`, as a dense samples × genes array."""
         out: Array = np.empty((self.shape[0], len(genes)), self.dtype)
-        centre = self.shift[genes] + self.offset[genes]
+        centre: Array = self.mean[genes].astype(self.dtype, copy=False)
+        scale = scale.astype(self.dtype, copy=False)
         if isinstance(self.values, np.ndarray):
             gather(self.values, genes, centre, scale, out)
         else:
@@ -135,25 +134,31 @@ class Matrix:
         samples = np.sort(rng.choice(n, size, replace=False)) if n > size else np.arange(n)
         return as_matrix(take_samples(self.values, samples))
 
+    @cached_property
+    def _at_unit_scale(self) -> tuple[float, Array, Array]:
+        """The genes' mean variance; and the shift and offset of a copy in which it is 1."""
+        unit = float(self.total.mean()) / self.shape[0] or 1.0
+        return unit, np.zeros(self.shape[1]), self.offset * unit**-0.5
+
     def prepare_to_permute(self) -> None:
         """Compute once what every `permuted` copy needs, before threads or workers share it."""
-        _ = self.total, isinstance(self.values, np.ndarray) or self._by_gene
+        _ = self._at_unit_scale, isinstance(self.values, np.ndarray) or self._by_gene
 
     def permuted(self, rng: np.random.Generator) -> "Matrix":
         """A copy with each gene permuted on its own, in single precision at unit scale."""
         n, p = self.shape
-        unit = float(self.total.mean()) / n or 1.0
+        unit, shift, offset = self._at_unit_scale
         scale, seed = unit**-0.5, int(rng.integers(2**63))
         if isinstance(self.values, np.ndarray):
             values: Values = np.empty((n, p), np.float32)
-            shuffle_dense(self.values, self.shift, scale, seed, values)
+            tile = np.empty((n, TILE), np.float32)
+            shuffle_dense(self.values, self.shift, scale, seed, tile, values)
         else:
             X = self._by_gene
             data = ((X.data - np.repeat(self.shift, np.diff(X.indptr))) * scale).astype(np.float32)
             indices = shuffle_indices(X.indices, X.indptr, n, seed)
             values = scipy.sparse.csc_matrix((data, indices, X.indptr), shape=X.shape)
-        offset = self.offset * scale
-        return Matrix(values, np.zeros(p), offset, self.many, np.float32, unit * self.unit)
+        return Matrix(values, shift, offset, self.many, np.float32, unit * self.unit)
 
 
 def as_matrix(X: Values, many: bool | None = None) -> Matrix:

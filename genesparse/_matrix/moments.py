@@ -1,16 +1,25 @@
 """The per-gene sums of squares of a partition, which every method shares."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from .._kernels.scores import gene_scores
+from .._kernels.scores import describe, gene_scores
 from .._typing import Array
 from .matrix import Matrix
+
+
+class _Description(NamedTuple):
+    centres: Array
+    between: Array
+    within: Array
 
 
 class ClusterMoments:
     """Each cluster's sums over its samples, gene by gene. Only samples that move are read again.
 
     `squares=True` also keeps sums of squares, which `within` and factors other than 1 need.
+    What the methods return is kept until a sample moves, so it must not be changed.
     """
 
     def __init__(self, matrix: Matrix, n_clusters: int, squares: bool = False) -> None:
@@ -20,6 +29,7 @@ class ClusterMoments:
         self.sizes: Array = np.zeros(n_clusters, dtype=np.int64)
         self._sums = np.zeros((n_clusters, p))
         self._squares = np.zeros((n_clusters if squares else 0, p))
+        self._description: _Description | None = None
 
     def update(self, labels: Array) -> "ClusterMoments":
         """Move to the partition `labels`."""
@@ -27,11 +37,12 @@ class ClusterMoments:
             labels = labels.astype(np.int64)
             self.matrix.move_samples(self.labels, labels, self._sums, self._squares)
             self.labels, self.sizes = labels, np.bincount(labels, minlength=len(self.sizes))
+            self._description = None
         return self
 
     def shifted_centres(self) -> Array:
         """Cluster means minus the matrix's `shift`, as `Matrix.distances` takes them."""
-        return self._sums / np.maximum(self.sizes, 1)[:, None]
+        return self._described().centres
 
     def centres(self) -> Array:
         """Cluster means, clusters × genes."""
@@ -39,12 +50,23 @@ class ClusterMoments:
 
     def within(self) -> Array:
         """`W_kj`, the sum of squares of gene j about the mean of cluster k."""
-        return np.maximum(self._squares - self._sums * self.shifted_centres(), 0.0)
+        if not len(self._squares):
+            raise ValueError("Sums of squares within clusters need `squares=True`.")
+        return self._described().within
 
     def scores(self, factors: Array | None = None) -> Array:
         """`a_j = T_j − Σ_k factors_k W_kj`. Without factors, the between-cluster sum of squares."""
+        between = self._described().between
         if factors is None:
-            factors = np.ones(len(self.sizes))
-        elif not len(self._squares):
-            raise ValueError("Scores with factors need `squares=True`.")
-        return gene_scores(self._sums, self._squares, self.matrix.offset, self.sizes, factors)
+            return between
+        scores = np.empty(len(between))
+        gene_scores(between, self.within(), factors, scores)
+        return scores
+
+    def _described(self) -> _Description:
+        if self._description is None:
+            sums, squares = self._sums, self._squares
+            found = _Description(*map(np.empty_like, (sums, sums[0], squares)))
+            describe(sums, squares, self.matrix.offset, self.sizes, *found)
+            self._description = found
+        return self._description

@@ -29,39 +29,27 @@ class Points(NamedTuple):
         A = np.ascontiguousarray(gram, dtype=np.float64)
         return cls(A, True, A.diagonal().copy())
 
-    def distances_from(self, samples: Array) -> Array:
-        """Squared distances from each of `samples` to every point."""
-        inner = self.A[samples] if self.gram else self.A[samples] @ self.A.T
-        return self.norms[samples, None] + self.norms - 2 * inner
-
 
 class Space:
     """The samples under one set of gene weights.
 
     There are two ways to work in it. `points` gathers the genes with weight once, after which moves
-    are nearly free. `distances` makes a pass over the matrix for each partition, which is the only
-    way for many samples, and the quicker one when few moves are expected.
+    are nearly free. `distances` reads them again for each partition, which is the only way for many
+    samples, and the quicker one when no move is expected.
     """
 
     def __init__(self, moments: ClusterMoments, weights: Array | None = None) -> None:
         self.n_clusters = len(moments.sizes)
         p = moments.matrix.shape[1]
         self.weights = np.ones(p) if weights is None else weights
-        self.genes = (self.weights > 0).nonzero()[0]
         self.moments = moments
-        if moments.matrix.many and 8 * len(self.genes) <= p:
-            self.moments = ClusterMoments(moments.matrix.subset(self.genes), self.n_clusters)
-            self.weights, self.genes = self.weights[self.genes], np.arange(len(self.genes))
+        if moments.matrix.many and 8 * len(genes := np.flatnonzero(self.weights)) <= p:
+            self.moments = ClusterMoments(moments.matrix.subset(genes), self.n_clusters)
+            self.weights = self.weights[genes]
 
     @property
     def matrix(self) -> Matrix:
         return self.moments.matrix
-
-    @property
-    def cheap_passes(self) -> float:
-        """How many calls of `distances` cost about as much as making `points`."""
-        n, p = self.matrix.shape
-        return np.inf if self.matrix.many else len(self.genes) * (5 + n / 80) / (p + 500)
 
     def distances(self, labels: Array) -> Array:
         """Squared distances from each cluster's mean to each sample."""
@@ -75,8 +63,8 @@ class Space:
     @cached_property
     def points(self) -> Points:
         """Coordinates if the genes are so few that a dot product is cheap, else the Gram matrix."""
-        scale = np.sqrt(self.weights[self.genes])
-        m = len(self.genes)
-        if m <= _MOST_COORDINATES and 4 * m * self.n_clusters <= self.matrix.shape[0]:
-            return Points.from_coordinates(self.matrix.columns(self.genes, scale))
-        return Points.from_gram(self.matrix.gram(self.genes, scale))
+        genes = (self.weights > 0).nonzero()[0]
+        m, scale = len(genes), np.sqrt(self.weights[genes])
+        if m <= _MOST_COORDINATES and m * self.n_clusters <= max(self.matrix.shape[0] / 4, 100):
+            return Points.from_coordinates(self.matrix.columns(genes, scale))
+        return Points.from_gram(self.matrix.gram(genes, scale))

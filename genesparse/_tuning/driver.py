@@ -50,8 +50,7 @@ def _run(
 ) -> T:
     worker.stop = stop or threading.Event()
     try:
-        with blas_threads(1):
-            return task(data, np.random.default_rng(stream))
+        return task(data, np.random.default_rng(stream))
     finally:
         del worker.stop
 
@@ -92,7 +91,8 @@ class _Parcel:
 
 
 def _run_parcels(task: _Parcel, data: _Parcel, stream: np.random.SeedSequence) -> Any:
-    return _run(task.content, data.content, stream)
+    with blas_threads(1):
+        return _run(task.content, data.content, stream)
 
 
 def _on_cluster(client: Any, jobs: Sequence[tuple], data: Any, advance: Callable) -> list:

@@ -46,18 +46,16 @@ class Gap:
         """`Gap(s) = log O(s) − mean_b log O_b(s)`, with the standard deviation of `log O_b(s)`."""
         tiny = np.finfo(np.float64).tiny
         null = np.log(np.maximum(self.null_objectives, tiny))
-        table = pd.DataFrame(
-            {
-                "l1_bound": self.bounds,
-                "n_genes": self.n_genes,
-                "objective": self.objective,
-                "gap": np.log(np.maximum(self.objective, tiny)) - null.mean(axis=1),
-                "gap_sd": null.std(axis=1, ddof=min(1, null.shape[1] - 1)),
-            }
-        )
+        columns = {
+            "l1_bound": self.bounds,
+            "n_genes": self.n_genes,
+            "objective": self.objective,
+            "gap": np.log(np.maximum(self.objective, tiny)) - null.mean(axis=1),
+            "gap_sd": null.std(axis=1, ddof=min(1, null.shape[1] - 1)),
+        }
         if self.restarted is not None:
-            table["gap_restarted"] = np.log(np.maximum(self.restarted, tiny)) - null.mean(axis=1)
-        return table
+            columns["gap_restarted"] = np.log(np.maximum(self.restarted, tiny)) - null.mean(axis=1)
+        return pd.DataFrame(columns)
 
 
 def choose_bound(table: pd.DataFrame, rule: str) -> float:

@@ -1,6 +1,7 @@
 """Alternate a clustering step with the weight step (Witten and Tibshirani 2010, section 3.1)."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,8 +11,7 @@ from .._typing import Array
 from ._partition import Partition, Partitioner, first_partitions
 
 
-@dataclass(frozen=True)
-class Fit:
+class Fit(NamedTuple):
     """The state after a weight step. `history` has the objective `ω·a` of each round so far."""
 
     bound: float
@@ -19,6 +19,7 @@ class Fit:
     partition: Partition
     scores: Array
     weights: Array
+    l1_norm: float
     history: tuple[float, ...]
     converged: bool = False
 
@@ -65,12 +66,12 @@ class Alternation:
         while True:
             moments.update(partition.labels)
             balanced = self.step.balance(moments, partition, bound) if steady else None
-            partition = balanced or partition
-            scores = moments.scores(partition.factors)
-            weights = weight_step(scores, bound)
-            objective = float((weights * scores).sum()) * moments.matrix.unit
+            partition, genes = balanced or (partition, None)
+            genes = genes or weight_step(moments.scores(partition.factors), bound)
+            scores, weights, objective, l1_norm = genes
+            objective *= moments.matrix.unit
             history = (*(fits[-1].history if fits else ()), objective)
-            fit = Fit(bound, start, partition, scores, weights, history)
+            fit = Fit(bound, start, partition, scores, weights, l1_norm, history)
             if not partition.rising and (end := self._recurrence(fit, fits)):
                 return end
             fits.append(fit)
@@ -81,17 +82,17 @@ class Alternation:
             steady = partition.equals(fit.partition)
             if steady and (balanced or partition.cluster_weights is None):
                 # The weight step would only repeat itself.
-                return replace(fit, history=(*history, objective), converged=partition.converged)
+                return fit._replace(history=(*history, objective), converged=partition.converged)
 
     def _recurrence(self, fit: Fit, earlier: list[Fit]) -> Fit | None:
         """The result if `fit` repeats the last state, or the best of the cycle that it closes."""
         if earlier and relative_change(fit.weights, earlier[-1].weights) <= self.tol:
-            return replace(fit, converged=fit.partition.converged)
+            return fit._replace(converged=fit.partition.converged)
         for first, other in enumerate(earlier):
             same = fit.partition.equals(other.partition)
             if same and relative_change(fit.weights, other.weights) <= self.tol:
                 best = max(earlier[first:], key=lambda state: state.objective)
-                return replace(best, history=(*fit.history, best.objective))
+                return best._replace(history=(*fit.history, best.objective))
         return None
 
     def best_fit(
@@ -109,10 +110,10 @@ class Alternation:
         fits: list[Fit] = []
         for bound in bounds.tolist():
             last = fits[-1] if fits else None
-            if last and last.converged and last.weights.sum() < min(bound, last.bound) - 1e-9:
+            if last and last.converged and last.l1_norm < min(bound, last.bound) - 1e-9:
                 # Neither bound binds, so this fit would begin and end where the last one ended.
                 history = (last.objective,) * min(2, self.max_iter)
-                fits.append(replace(last, bound=bound, start=last.partition, history=history))
+                fits.append(last._replace(bound=bound, start=last.partition, history=history))
             elif last:
                 fits.append(self.fit(moments, last.partition, bound, rng, steady=last.converged))
             else:

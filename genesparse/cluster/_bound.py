@@ -33,7 +33,7 @@ def _observed(
     scores = moments.update(starts[0].labels).scores(starts[0].factors)
     fits, restarted = method.path(moments, starts[0], bounds, rng), []
     for fit in fits:
-        lost = (weight_step(scores, fit.bound) * scores).sum() > fit.objective * (1 + 1e-6)
+        lost = weight_step(scores, fit.bound).objective > fit.objective * (1 + 1e-6)
         again = method.fit(moments, starts[0], fit.bound, rng) if lost else fit
         restarted.append(max(again.objective, fit.objective))
     return fits, restarted, starts

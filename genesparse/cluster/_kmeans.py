@@ -24,7 +24,7 @@ def kmeans(
 
 def _hartigan(points: Points, starts: Array, passes: int = _PASSES) -> list[Partition]:
     labels, costs = hartigan_wong(*points, starts, passes)
-    return [Partition(*result) for result in zip(labels, costs, strict=True)]
+    return [Partition(*result) for result in zip(labels, costs.tolist(), strict=True)]
 
 
 def _lloyd(space: Space, distances: Array) -> Partition:
@@ -57,9 +57,7 @@ class KMeansStep:
         labels, n_clusters = current.labels, space.n_clusters
         if space.matrix.many:
             return _lloyd(space, space.distances(labels))
-        if space.cheap_passes > 2 and is_stable(
-            space.distances(labels), labels, space.moments.sizes
-        ):
+        if is_stable(space.distances(labels), labels, space.moments.sizes):
             return current
 
         # The order of moves depends on the clusters' numbering. sparcl numbers them by their first

@@ -1,6 +1,6 @@
 """MinMax k-means as a clustering step (Tzortzis and Likas 2014). The rounds are in the kernel."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
@@ -8,15 +8,19 @@ import numpy as np
 from .._checks import check_choice, check_number
 from .._kernels import minmax
 from .._kernels.balance import balance
-from .._matrix import ClusterMoments, Space
+from .._kernels.points import MARGIN, nearest_two
+from .._kernels.weights import Weighed
+from .._matrix import ClusterMoments, Points, Space
 from .._threads import cached_property
 from .._typing import Array
 from ._kmeans import KMeansStep
-from ._partition import Partition, Partitioner, nearest_centres
+from ._partition import Partition, Partitioner
 
 # What "auto" tries. The first of each is the default, and wins a tie.
 _AUTO_ALPHA_MAX = (0.5, 0.4, 0.3, 0.2, 0.1, 0.0)
 _AUTO_BETA = (0.3, 0.1, 0.0, 0.6)
+
+_NO_POINTS = Points.from_gram(np.empty((0, 0)))
 
 
 @dataclass(frozen=True)
@@ -40,52 +44,58 @@ class MinMaxStep:
         return np.minimum(np.arange(steps + 1) * self.alpha_step, self.alpha_max)
 
     def run(self, space: Space, starts: Array) -> list[Partition]:
-        runs = [self._from_labels(space, nearest_centres(start)[0], 0) for start in starts]
-        return [run for run in runs if run] or [
-            replace(partition, converged=False) for partition in KMeansStep().run(space, starts)
+        labels = nearest_two(starts, MARGIN * starts[:, 0].mean())[0]
+        groups = labels[:, None] if space.matrix.many else [labels]
+        return [run for group in groups for run in self._from_labels(space, group, False)] or [
+            partition._replace(converged=False) for partition in KMeansStep().run(space, starts)
         ]
 
     def refine(self, space: Space, current: Partition, rng: np.random.Generator) -> Partition:
-        found = self._from_labels(space, current.labels, space.cheap_passes / 2)
-        return found or Partition(KMeansStep().refine(space, current, rng).labels, converged=False)
+        if found := self._from_labels(space, current.labels[None].copy(), not current.restless):
+            return found[0]
+        return Partition(KMeansStep().refine(space, current, rng).labels, converged=False)
 
     def balance(
         self, moments: ClusterMoments, current: Partition, bound: float
-    ) -> Partition | None:
+    ) -> tuple[Partition, Weighed] | None:
         if current.cluster_weights is None or not self.squared or current.rising:
             return None
         weights = current.cluster_weights.copy()
-        solved = balance(moments.scores(), moments.within(), weights, current.alpha, bound)
-        return replace(current, cluster_weights=weights) if solved else None
+        genes = balance(moments.scores(), moments.within(), weights, current.alpha, bound)
+        return (current._replace(cluster_weights=weights), genes) if genes else None
 
-    def _from_labels(self, space: Space, labels: Array, passes: float) -> Partition | None:
-        """One run. It reads the matrix up to `passes` times before it gathers the points."""
-        n_clusters, levels = space.n_clusters, len(self.alphas)
-        labels, weights = labels.copy(), np.full(n_clusters, 1 / n_clusters)
-        state = np.zeros(minmax.STATE_SIZE)
-        saved = np.empty((levels, len(labels)), np.int64), np.zeros((levels + 1, n_clusters))
-        run: tuple[Any, ...] = (
-            labels,
-            weights,
-            state,
-            *saved,
-            self.alphas,
-            self.beta,
-            self.squared,
-        )
+    def _from_labels(self, space: Space, labels: Array, look_first: bool) -> list[Partition]:
+        """The runs that do not fail, one from each row of `labels`, which they overwrite.
 
-        outcome = minmax.MOVED
-        while outcome == minmax.MOVED:
-            if passes >= 1 or space.matrix.many:
-                outcome = minmax.minmax_rounds(space.distances(labels), *run)
-                passes -= 1
+        With `look_first`, the points are gathered only once a sample has moved. With that, or
+        with many samples, there must be just one row.
+        """
+        (n_runs, n), n_clusters, levels = labels.shape, space.n_clusters, len(self.alphas)
+        weights = np.full((n_runs, n_clusters), 1 / n_clusters)
+        states = np.zeros((n_runs, minmax.STATE_SIZE))
+        saved = np.empty((levels, n), np.int64), np.zeros((levels + 1, n_clusters))
+        settings = self.alphas, self.beta, self.squared
+        runs: tuple[Any, ...] = labels, weights, states, *saved, *settings
+
+        while states[0, minmax.OUTCOME] == minmax.MOVED:
+            if look_first or space.matrix.many:
+                minmax.minmax_rounds(*_NO_POINTS, space.distances(labels[0]), *runs)
+                look_first = False
             else:
-                outcome = minmax.minmax_to_end(*space.points, *run)
-        if outcome == minmax.FAILED:
-            return None
-        alpha = float(self.alphas[int(state[minmax.LEVEL])])
-        converged, rounds = outcome == minmax.CONVERGED, int(state[minmax.ROUND])
-        return Partition(labels, state[minmax.WORST], converged, weights, alpha, rounds)
+                minmax.minmax_rounds(*space.points, np.empty((n_clusters, n)), *runs)
+        return [
+            Partition(
+                labels[run],
+                cost=state[minmax.WORST],
+                converged=state[minmax.OUTCOME] == minmax.CONVERGED,
+                cluster_weights=weights[run],
+                alpha=float(self.alphas[int(state[minmax.LEVEL])]),
+                rounds=int(state[minmax.ROUND]),
+                restless=bool(state[minmax.RESTLESS]),
+            )
+            for run, state in enumerate(states.tolist())
+            if state[minmax.OUTCOME] != minmax.FAILED
+        ]
 
 
 @dataclass(frozen=True)
@@ -95,7 +105,7 @@ class OneRoundStep(MinMaxStep):
     def run(self, space: Space, starts: Array) -> list[Partition]:
         equal = np.full(space.n_clusters, 1 / space.n_clusters)
         found = KMeansStep().run(space, starts)
-        return [replace(partition, cluster_weights=equal, rising=True) for partition in found]
+        return [partition._replace(cluster_weights=equal, rising=True) for partition in found]
 
     def refine(self, space: Space, current: Partition, rng: np.random.Generator) -> Partition:
         def distances(labels: Array) -> Array:
@@ -105,7 +115,7 @@ class OneRoundStep(MinMaxStep):
         labels = (weights[:, None] ** current.alpha * distances(current.labels)).argmin(axis=0)
         if np.bincount(labels, minlength=len(weights)).min() < 2:
             alpha = max(current.alpha - self.alpha_step, 0.0)
-            return replace(current, alpha=alpha, rising=False, converged=current.alpha > 0)
+            return current._replace(alpha=alpha, rising=False, converged=current.alpha > 0)
         alpha = min(current.alpha + self.alpha_step * current.rising, self.alpha_max)
         spread = np.bincount(labels, distances(labels)[labels, np.arange(len(labels))])
         target = np.empty(len(weights))

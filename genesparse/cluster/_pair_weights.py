@@ -70,7 +70,7 @@ class PairProblem:
         for n_iter in range(1, self.max_iter + 1):
             stop_if_asked()
             scores = self.scores(weights) if n_iter > 1 else scores
-            before, weights = weights, weight_step(scores, bound)
+            before, weights = weights, weight_step(scores, bound).weights
             if relative_change(weights, before) <= self.tol:
                 return PairFit(bound, weights, scores, n_iter, True)
         return PairFit(bound, weights, scores, self.max_iter, False)

@@ -1,12 +1,14 @@
 """The clustering step under fixed gene weights: its result, its interface and its starts."""
 
-from dataclasses import dataclass, replace
-from typing import Any, Protocol
+from dataclasses import replace
+from operator import attrgetter
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from .._checks import check_choice
-from .._kernels.points import MARGIN, assign
+from .._kernels.points import MARGIN, draw_centres, nearest_two
+from .._kernels.weights import Weighed
 from .._matrix import ClusterMoments, Matrix, Points, Space, is_dask
 from .._memory import require_memory
 from .._typing import Array
@@ -15,8 +17,7 @@ from .._typing import Array
 START_SAMPLES = 1000
 
 
-@dataclass(frozen=True)
-class Partition:
+class Partition(NamedTuple):
     """Clusters, and the `cost` by which starts are compared. The rest is for MinMax."""
 
     labels: Array
@@ -27,6 +28,8 @@ class Partition:
     rounds: int = 1
     #: α is still to rise in later rounds, so the alternation must not stop here.
     rising: bool = False
+    #: Samples moved on the way here, so they probably will under the next gene weights too.
+    restless: bool = False
 
     def equals(self, other: "Partition") -> bool:
         """Whether the labels and α are the same."""
@@ -53,8 +56,8 @@ class Partitioner(Protocol):
 
     def balance(
         self, moments: ClusterMoments, current: Partition, bound: float
-    ) -> Partition | None:
-        """`current` with the cluster weights that it would end with, if they can be solved for."""
+    ) -> tuple[Partition, Weighed] | None:
+        """The cluster and gene weights that `current` would end with, if they can be solved for."""
 
 
 def check_init(init: Any, n_clusters: int, n_genes: int) -> str | Array:
@@ -91,29 +94,23 @@ def draw_starts(
     """Draw distinct samples as centres, evenly or (`"k-means++"`) by their squared distance."""
     n = len(points.norms)
     starts = np.empty((n_starts, n_clusters, n))
-    # In single precision, identical samples come out this far apart.
-    apart = 1e-6 * points.norms.mean()
-    odds = np.ones((n_starts, n))
-    for k, draws in enumerate(rng.random((n_clusters, n_starts, 1))):
-        running = odds.cumsum(axis=1)
-        samples = np.minimum((running <= draws * running[:, -1:]).sum(axis=1), n - 1)
-        starts[:, k] = points.distances_from(samples)
-        nearest = starts[:, : k + 1].min(axis=1)
-        odds = (nearest > apart) * (nearest if init == "k-means++" else 1.0)
+    draws = rng.random((n_clusters, n_starts))
+    draw_centres(*points, draws, init == "k-means++", np.empty(n), starts)
     return starts
 
 
 def nearest_centres(distances: Array) -> tuple[Array, bool]:
     """Each sample's nearest centre, and whether a cluster had to be given a sample to have one."""
-    labels, second = np.empty((2, distances.shape[1]), dtype=np.int64)
-    return labels, assign(distances, MARGIN * distances[0].mean(), labels, second)
+    labels, _, _, repaired = nearest_two(distances[None], MARGIN * distances[0].mean())
+    return labels[0], repaired
 
 
 def ranked(partitions: list[Partition]) -> list[Partition]:
     """Least cost first. Costs equal but for rounding keep the order in which they came."""
-    least = min(partition.cost for partition in partitions)
-    slack = 1e-7 * abs(least)
-    return sorted(partitions, key=lambda partition: max(partition.cost, least + slack))
+    least = min([partition.cost for partition in partitions])
+    tied = least + 1e-7 * abs(least)
+    best = [partition for partition in partitions if partition.cost <= tied]
+    return best + sorted(partitions, key=attrgetter("cost"))[len(best) :]
 
 
 def first_partitions(
@@ -137,9 +134,10 @@ def first_partitions(
 
 def distinct(partitions: list[Partition], most: int) -> list[Partition]:
     """The first `most` that differ as partitions."""
-    found: dict[bytes, Partition] = {}
+    found: dict[tuple[int, ...], Partition] = {}
     for partition in partitions:
         if len(found) < most:
-            _, first, numbers = np.unique(partition.labels, return_index=True, return_inverse=True)
-            found.setdefault(first[numbers].tobytes(), partition)
+            labels = partition.labels.tolist()
+            numbers = {label: place for place, label in enumerate(dict.fromkeys(labels))}
+            found.setdefault(tuple(map(numbers.__getitem__, labels)), partition)
     return list(found.values())

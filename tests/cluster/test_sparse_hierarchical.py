@@ -38,7 +38,7 @@ def literal(values, power, bound, rounds, earlier=None):
 
     weights = np.ones(d.shape[1])
     for _ in range(rounds):
-        weights = weight_step(best_u(weights) @ d, bound)
+        weights = weight_step(best_u(weights) @ d, bound).weights
     return weights, best_u(weights), best_u(weights) @ d @ weights
 
 

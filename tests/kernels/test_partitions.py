@@ -2,10 +2,13 @@ import numpy as np
 import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
+from scipy import stats
 
 import genesparse as gs
 from genesparse._kernels.hartigan import hartigan_wong
-from genesparse._matrix import Points
+from genesparse._matrix import ClusterMoments, Points, Space, as_matrix
+from genesparse.cluster._minmax import MinMaxStep
+from genesparse.cluster._partition import draw_starts
 from tests import literal
 
 seeds = st.integers(0, 2**32)
@@ -62,6 +65,37 @@ def test_minmax_follows_the_equations(seed, n_clusters, p, beta, squared):
             assert model.alpha_ == pytest.approx(alpha)
             assert model.objective_ == pytest.approx(literal.within(X, labels).sum(axis=1).max())
             assert (model.predict(X) == model.labels_).all()
+
+
+@given(seeds, st.integers(2, 6), st.sampled_from([2, 60]), st.sampled_from([0, 0.3]))
+def test_a_minmax_run_is_not_affected_by_the_runs_before_it(seed, n_clusters, p, beta):
+    space = Space(ClusterMoments(as_matrix(blobs(seed, 40, p, n_clusters)[0]), n_clusters))
+    starts = draw_starts(space.points, n_clusters, 6, "random", np.random.default_rng(seed))
+    step = MinMaxStep(0.5, 0.01, beta, squared=True)
+    together, alone = (
+        [run for group in groups for run in step.run(space, group) if run.factors is not None]
+        for groups in ([starts], starts[:, None])
+    )
+    for one, other in zip(together, alone, strict=True):
+        assert one.equals(other)
+        assert (one.rounds, one.converged) == (other.rounds, other.converged)
+        np.testing.assert_allclose(one.cluster_weights, other.cluster_weights)
+
+
+@pytest.mark.parametrize("init", ["random", "k-means++"])
+@pytest.mark.parametrize("gram", [False, True])
+def test_starts_are_drawn_with_the_right_odds_and_never_coincide(init, gram):
+    x = np.array([0.0, 0.0, 1.0, 3.0, 7.0])
+    points = Points.from_gram(np.outer(x, x)) if gram else Points.from_coordinates(x[:, None])
+    starts = draw_starts(points, 2, 20_000, init, np.random.default_rng(0))
+    counts = np.zeros((5, 5))
+    np.add.at(counts, tuple(starts.argmin(axis=2).T), 1)
+    odds = np.subtract.outer(x, x) ** 2
+    odds = odds if init == "k-means++" else 1.0 * (odds > 0)
+    twins = np.eye(5)[[0, 0, 2, 3, 4]]  # The first two samples cannot be told apart.
+    expected = twins.T @ (odds / odds.sum(axis=1, keepdims=True)) @ twins * 4000
+    assert not counts[expected == 0].any()
+    assert stats.chisquare(counts[expected > 0], expected[expected > 0]).pvalue > 0.001
 
 
 @given(seeds, st.integers(2, 3), st.floats(1.2, 4))

@@ -1,3 +1,6 @@
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 import scipy.sparse as sp
@@ -5,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from genesparse._matrix import ClusterMoments, as_matrix
+from genesparse._matrix import ClusterMoments, Matrix, Space, as_matrix
 from genesparse._matrix.pca import principal_components
 from tests import literal
 
@@ -49,6 +52,30 @@ def test_distances_and_gram(seed, storage):
     genes = np.array([0, 5, 6, 69])
     gram = matrix.gram(genes, np.sqrt(weights[genes]))
     np.testing.assert_allclose(gram, Z[:, genes] @ Z[:, genes].T, atol=1e-6)
+
+
+@given(seeds, st.sampled_from([0, 0.01, 0.5, 1]), st.sampled_from([np.float32, np.float64]))
+def test_distances_over_many_genes_of_which_some_have_weight(seed, share, dtype):
+    X, rng = values(seed, 5, 1700).astype(dtype), np.random.default_rng(seed)
+    weights = rng.random(1700) * (rng.random(1700) < share)
+    weights[600 : rng.integers(600, 1700)] = share  # Genes side by side are read another way.
+    matrix, Z = as_matrix(X), (X - X.mean(axis=0, dtype=float)) * np.sqrt(weights)
+    found = matrix.distances(X[:3] - matrix.shift, weights)
+    np.testing.assert_allclose(found, literal.distances(Z, Z[:3]).T, atol=1e-6)
+
+
+def test_threads_do_not_wait_for_each_others_gram_matrices(monkeypatch):
+    both_inside, gram = threading.Barrier(2, timeout=10), Matrix.gram
+
+    def meet(*arguments):
+        both_inside.wait()
+        return gram(*arguments)
+
+    monkeypatch.setattr(Matrix, "gram", meet)
+    spaces = [Space(ClusterMoments(as_matrix(values(seed)), 2)) for seed in (0, 1)]
+    with ThreadPoolExecutor(2) as pool:
+        found = list(pool.map(lambda space: space.points, spaces))
+    assert all(space.points is points for space, points in zip(spaces, found, strict=True))
 
 
 @given(seeds, storages)

@@ -3,6 +3,7 @@ import sys
 import numpy as np
 import pytest
 
+from genesparse._kernels.balance import balance
 from genesparse._kernels.weights import weight_step
 from r_compat.conformance.cases import CASES
 from r_compat.conformance.checks import check
@@ -45,6 +46,12 @@ def test_a_perturbed_weight_step_breaks_the_suite(perturbed, monkeypatch):
     for name, module in list(sys.modules.items()):
         if name.startswith("genesparse.cluster.") and "weight_step" in vars(module):
             monkeypatch.setattr(module, "weight_step", perturbed)
+
+    def balanced(*arguments):  # MinMax's last weight step is taken inside this kernel.
+        genes = balance(*arguments)
+        return genes and perturbed(genes.scores, arguments[-1])
+
+    monkeypatch.setattr("genesparse.cluster._minmax.balance", balanced)
     for name in names:
         with pytest.raises(AssertionError, match="weights"):
             check(CASES[name], RECORDED[name]["answer"])
