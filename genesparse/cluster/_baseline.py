@@ -264,6 +264,8 @@ class Baseline(GeneClusterer):
         )
         if self.standardize or self.method == "specgem":
             extras.var["distance_weight"] = self._scale**2
+        if self.linkage_ is not None:
+            extras.obs["leaf"] = np.arange(len(self.labels_), dtype=np.int32)
         if self.medoids_ is not None:
             extras.obs["medoid"] = np.isin(np.arange(len(self.labels_)), self.medoids_)
         if self.radius is None and self.radius_ is not None:

@@ -53,10 +53,7 @@ def dendrogram(
             "`gs.tl.sparse_hierarchical` on them, and give its `key`."
         )
     columns = column_names(adata, annotations)
-    linkage = np.array(result.entry["linkage"], dtype=float)
-    if result.entry["method"] == "sparse_hierarchical":
-        # The stored tree does not follow when the samples are reordered; their dissimilarities do.
-        linkage = link(stored_dissimilarity(adata, result.key), result.entry["params"]["linkage"])
+    linkage = _current_tree(result)
     floor = min(1.05 * linkage[:, 2].min(), 0)  # A complementary tree has negative heights.
     linkage[:, 2] -= floor
     order, top = leaves_list(linkage), linkage[:, 2].max() or 1.0
@@ -87,7 +84,25 @@ def dendrogram(
 
 def has_tree(result: Result) -> bool:
     """Whether there is a tree, and no sample has been removed since it was made."""
-    return "linkage" in result.entry and len(result.entry["linkage"]) == len(result.labels) - 1
+    n = len(result.labels)
+    if "linkage" not in result.entry or len(result.entry["linkage"]) != n - 1:
+        return False
+    return np.array_equal(np.sort(_leaves(result)), np.arange(n))
+
+
+def _leaves(result: Result) -> Array:
+    return np.asarray(result.adata.obs.get(f"{result.key}_leaf", range(len(result.labels))))
+
+
+def _current_tree(result: Result) -> Array:
+    """The tree with its leaves numbered as the samples stand now, which may be in a new order."""
+    if result.entry["method"] == "sparse_hierarchical":
+        U = stored_dissimilarity(result.adata, result.key)
+        return link(U, result.entry["params"]["linkage"])
+    linkage, n = np.array(result.entry["linkage"], dtype=float), len(result.labels)
+    nodes = np.r_[np.argsort(_leaves(result)), n : 2 * n]
+    linkage[:, :2] = nodes[linkage[:, :2].astype(int)]
+    return linkage
 
 
 def _branches(linkage: Array, order: Array, labels: Array) -> tuple[Array, Array]:

@@ -107,7 +107,9 @@ def baseline(
     - All genes that are used have the same weight. If they are standardised,
       `var[f"{key}_distance_weight"]` is 1 over their variance.
     - As the method has them: `obs[f"{key}_medoid"]`, `varm[f"{key}_medians"]`,
-      `uns[key]["linkage"]` in SciPy's format, `obsm[f"X_{key}"]` and `varm[f"{key}_loadings"]`.
+      `obsm[f"X_{key}"]` and `varm[f"{key}_loadings"]`.
+    - For a tree: `uns[key]["linkage"]` in SciPy's format, and each sample's number in it,
+      `obs[f"{key}_leaf"]`, which follows the samples if they are reordered.
     - `obsp[f"{key}_dissimilarity"]`: the `dissimilarity` as used, if one was given.
     - The objective is the sum that the last step minimises; for a tree, the height of the cut.
 

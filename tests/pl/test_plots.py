@@ -138,6 +138,16 @@ def test_dendrogram_follows_reordered_samples(adata):
     assert np.count_nonzero(np.diff(clusters)) == clusters.nunique() - 1
 
 
+def test_a_baselines_dendrogram_follows_reordered_samples(adata):
+    gs.tl.baseline(adata, 3, method="hierarchical", key_added="tree")
+    shuffled = adata[np.random.default_rng(0).permutation(adata.n_obs)].copy()
+    before, after = (draw("dendrogram", data, "tree") for data in (adata, shuffled))
+    assert names(after.get_xticklabels()) == names(before.get_xticklabels())
+    shuffled.obs["tree_leaf"] = 0
+    with pytest.raises(ValueError, match="no tree of these samples"):
+        draw("dendrogram", shuffled, "tree")
+
+
 def test_higher_criticism_is_the_stored_curve(adata):
     ax, table = draw("higher_criticism", adata, "if_pca"), adata.uns["if_pca"]["tuning"]
     assert np.allclose(ax.lines[0].get_ydata(), table["hc"])

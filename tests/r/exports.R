@@ -12,6 +12,7 @@ for (file in c("tree.h5", "reordered.h5")) {
   se <- read_genesparse(file, as = "SummarizedExperiment")
   result <- S4Vectors::metadata(se)$sparse_hierarchical
   u <- S4Vectors::metadata(se)$anndata$obsp$sparse_hierarchical_dissimilarity
+  plain <- S4Vectors::metadata(se)$baseline$hclust
   selected <- SummarizedExperiment::rowData(se)$sparse_hierarchical_selected
   distances <- as.dist(2 * (1 - cor(t(SummarizedExperiment::assay(se)[selected, ]))))
   stopifnot(
@@ -21,6 +22,7 @@ for (file in c("tree.h5", "reordered.h5")) {
     inherits(result$hclust, "hclust"),
     all.equal(result$hclust[parts], hclust(as.dist(u), "ward.D")[parts]),
     all.equal(result$gene_hclust[parts], hclust(distances, "complete")[parts]),
+    all.equal(plain[parts], hclust(dist(t(SummarizedExperiment::assay(se))))[parts]),
     sum(table(cutree(result$hclust, 2), se$sparse_hierarchical) > 0) == 2
   )
 }

@@ -20,6 +20,7 @@ def test_r_reads_exports(run_r, tmp_path):
     adata = gs.datasets.simulate(20, 40, 2, n_informative=12, effect=4)
     search = {"l1_bound": [2.5, 3], "n_permutations": 2}
     gs.tl.sparse_hierarchical(adata, 2, linkage="ward", gene_linkage="complete", **search)
+    gs.tl.baseline(adata, 2, method="hierarchical")
     gs.export(adata, tmp_path / "tree.h5")
     gs.export(adata[np.roll(np.arange(20), 1)], tmp_path / "reordered.h5")
 

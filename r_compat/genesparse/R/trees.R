@@ -6,7 +6,8 @@ add_trees <- function(x) {
     params <- if (is.list(result[["params"]])) result[["params"]]
     key <- names(x$uns)[[i]]
     selected <- x$var[[paste0(key, "_selected")]]
-    tree <- as_hclust(result[["linkage"]], x$samples, params[["linkage"]])
+    tree <- as_hclust(result[["linkage"]], x$samples, params[["linkage"]],
+                      x$obs[[paste0(key, "_leaf")]])
     trees <- list(
       hclust = current_tree(tree, x$obsp[[paste0(key, "_dissimilarity")]], params[["linkage"]]),
       gene_hclust =
@@ -29,10 +30,14 @@ current_tree <- function(tree, u, method) {
   stats::hclust(stats::as.dist(u), if (method == "ward") "ward.D" else method)
 }
 
-# NULL unless `linkage` is a tree with one leaf for each label.
-as_hclust <- function(linkage, labels, method) {
+# NULL unless `linkage` is a tree with one leaf for each label. `leaves` are their numbers in it.
+as_hclust <- function(linkage, labels, method, leaves = NULL) {
   n <- length(labels)
   if (!is.numeric(linkage) || !identical(dim(linkage), c(n - 1L, 4L))) return(NULL)
+  if (is.numeric(leaves)) {
+    linkage[, 1:2] <- match(linkage[, 1:2], c(leaves, n:(2L * n))) - 1
+    if (anyNA(linkage)) return(NULL)
+  }
   # SciPy numbers leaves from 0 and merges from n; R has leaves -1, -2, ... and merges 1, 2, ...
   nodes <- cbind(pmin(linkage[, 1L], linkage[, 2L]), pmax(linkage[, 1L], linkage[, 2L]))
   merge <- ifelse(nodes < n, -nodes - 1, nodes - n + 1)
