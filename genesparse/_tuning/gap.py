@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._checks import check_whole
 from .._typing import Array
 
 
@@ -29,6 +30,22 @@ def check_bounds(l1_bound: Any) -> Array:
             "number of genes. Raise it, or give `n_genes` instead."
         )
     return bounds
+
+
+def bounds_to_try(l1_bound: Any, n_genes: Any, p: int) -> Array | None:
+    """The bounds that the arguments ask for, among `p` genes; None if `n_genes` sets the bound."""
+    if n_genes is None:
+        return default_bounds(p) if l1_bound is None else check_bounds(l1_bound)
+    if l1_bound is not None:
+        raise ValueError("Give `l1_bound` or `n_genes`, not both: each sets the other.")
+    return None
+
+
+def tuning_size(tuning_samples: Any, n: int, n_clusters: int) -> int:
+    """How many of the `n` samples a search for the bound uses."""
+    if tuning_samples is None:
+        return n
+    return min(n, check_whole("tuning_samples", tuning_samples, 2 * n_clusters))
 
 
 @dataclass

@@ -48,7 +48,7 @@ class Alternation:
     ) -> tuple[ClusterMoments, list[Partition]]:
         """The working sums for `matrix`, and its partitions on all genes, best first."""
         moments = ClusterMoments(matrix, self.n_clusters, self.step.needs_squares)
-        return moments, first_partitions(self.step, moments, self.init, self.n_init, rng)
+        return moments, first_partitions(self.step, Space(moments), self.init, self.n_init, rng)
 
     def fit(
         self,

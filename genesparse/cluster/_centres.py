@@ -10,9 +10,9 @@ from .._matrix.pairwise import manhattan_distances
 from .._typing import Array
 from ._dissimilarity import reciprocal_lengths
 from ._kmeans import kmeans
-from ._lloyd import few_samples, kmeans_runs, lloyd
+from ._lloyd import kmeans_runs, lloyd
 from ._pam import pam
-from ._partition import Partition, distinct, ranked
+from ._partition import Partition, distinct, few_samples, ranked
 
 _MEDIAN_STARTS = 3  # Medians are slow, so only the best few k-means partitions are tried.
 

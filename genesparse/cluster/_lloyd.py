@@ -1,16 +1,14 @@
 """Starts and Lloyd's rounds for methods that measure the distance to a cluster in their own way."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
 from .._matrix import ClusterMoments, Matrix, Space
-from .._matrix.matrix import take_samples
 from .._threads import stop_if_asked
 from .._typing import Array
 from ._kmeans import KMeansStep
-from ._partition import START_SAMPLES, Partition, draw_starts, nearest_centres, ranked
+from ._partition import Partition, first_partitions, nearest_centres
 
 
 def gene_scale(matrix: Matrix, standardize: bool) -> Array:
@@ -23,15 +21,6 @@ def gene_scale(matrix: Matrix, standardize: bool) -> Array:
     return varies / np.sqrt(np.where(varies & standardize, matrix.total / matrix.shape[0], 1.0))
 
 
-def few_samples(matrix: Matrix, n_clusters: int, rng: np.random.Generator) -> tuple[Array, Matrix]:
-    """Samples on which to compare starts, and their matrix, centred as the whole one is."""
-    n, size = matrix.shape[0], max(START_SAMPLES, 2 * n_clusters)
-    samples = np.sort(rng.choice(n, size, replace=False)) if n > size else np.arange(n)
-    if n <= size and not matrix.many:
-        return samples, matrix
-    return samples, replace(matrix, values=take_samples(matrix.values, samples), many=False)
-
-
 def kmeans_runs(
     matrix: Matrix,
     weights: Array,
@@ -40,18 +29,9 @@ def kmeans_runs(
     rng: np.random.Generator,
     init: str = "random",
 ) -> list[Partition]:
-    """k-means under gene `weights` from `n_init` starts, the best first.
-
-    With many samples the starts are compared on a few, and only the best is run on all.
-    """
+    """k-means under gene `weights` from `n_init` starts, the best first."""
     space = Space(ClusterMoments(matrix, n_clusters), weights)
-    if not matrix.many:
-        starts = draw_starts(space.points, n_clusters, n_init, init, rng)
-        return ranked(KMeansStep().run(space, starts))
-    _, few = few_samples(space.matrix, n_clusters, rng)
-    best = kmeans_runs(few, space.weights, n_clusters, n_init, rng, init)[0]
-    centres = ClusterMoments(few, n_clusters).update(best.labels).centres()
-    return KMeansStep().run(space, space.distances_to(centres)[None])
+    return first_partitions(KMeansStep(), space, init, n_init, rng)
 
 
 def lloyd(labels: Array, distances: Callable[[Array], Array], max_iter: int) -> Partition:

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from .._checks import check_whole
 from .._docs import shared_docs
-from .._matrix import ClusterMoments, Matrix
+from .._matrix import ClusterMoments, Matrix, Space
 from .._typing import Array, Seed
 from ._minmax import minmax_steps
 from ._minmax_base import MinMaxClusterer
@@ -71,11 +71,13 @@ class MinMaxKMeans(MinMaxClusterer):
         init = check_init(self.init, self.n_clusters, matrix.shape[1])
         n_init = check_whole("n_init", self.n_init)
         moments = ClusterMoments(matrix, self.n_clusters, squares=True)
+        space = Space(moments)
         varies = matrix.total > 0
         self.weights_ = varies / np.sqrt(max(varies.sum(), 1))
 
         def fit_with(step: Partitioner) -> tuple[Partition, Partition, Array, bool]:
-            best = first_partitions(step, moments, init, n_init, np.random.default_rng(seed))[0]
+            rng = np.random.default_rng(seed)
+            best = first_partitions(step, space, init, n_init, rng)[0]
             return best, best, self.weights_, best.converged
 
         best = self._choose_settings(matrix, steps, fit_with)

@@ -10,6 +10,7 @@ from .._checks import check_choice
 from .._kernels.points import MARGIN, draw_centres, nearest_two
 from .._kernels.weights import Weighed
 from .._matrix import ClusterMoments, Matrix, Points, Space, is_dask
+from .._matrix.matrix import take_samples
 from .._memory import require_memory
 from .._typing import Array
 
@@ -113,23 +114,30 @@ def ranked(partitions: list[Partition]) -> list[Partition]:
     return best + sorted(partitions, key=attrgetter("cost"))[len(best) :]
 
 
+def few_samples(matrix: Matrix, n_clusters: int, rng: np.random.Generator) -> tuple[Array, Matrix]:
+    """Samples on which to compare starts, and their matrix, centred as the whole one is."""
+    n, size = matrix.shape[0], max(START_SAMPLES, 2 * n_clusters)
+    samples = np.sort(rng.choice(n, size, replace=False)) if n > size else np.arange(n)
+    if n <= size and not matrix.many:
+        return samples, matrix
+    return samples, replace(matrix, values=take_samples(matrix.values, samples), many=False)
+
+
 def first_partitions(
-    method: Partitioner,
-    moments: ClusterMoments,
-    init: str | Array,
-    n_init: int,
-    rng: np.random.Generator,
+    method: Partitioner, space: Space, init: str | Array, n_init: int, rng: np.random.Generator
 ) -> list[Partition]:
-    """Partitions on all genes, equally weighted, from `n_init` starts; the best first."""
-    matrix: Matrix = moments.matrix
-    space, n_clusters = Space(moments), len(moments.sizes)
+    """Partitions from `n_init` starts, the best first.
+
+    With many samples the starts are compared on a few, and only the best is run on all.
+    """
+    n_clusters = space.n_clusters
     if not isinstance(init, str):
         return method.run(space, space.distances_to(init)[None])
-    if not matrix.many:
+    if not space.matrix.many:
         return ranked(method.run(space, draw_starts(space.points, n_clusters, n_init, init, rng)))
-    few = ClusterMoments(matrix.subsample(max(START_SAMPLES, 2 * n_clusters), rng), n_clusters)
-    best = first_partitions(method, few, init, n_init, rng)[0]
-    return first_partitions(method, moments, few.update(best.labels).centres(), 1, rng)
+    few = ClusterMoments(few_samples(space.matrix, n_clusters, rng)[1], n_clusters)
+    best = first_partitions(method, Space(few, space.weights), init, n_init, rng)[0]
+    return first_partitions(method, space, few.update(best.labels).centres(), 1, rng)
 
 
 def distinct(partitions: list[Partition], most: int) -> list[Partition]:

@@ -12,7 +12,7 @@ from .._checks import as_seed, check_choice, check_number, check_whole
 from .._matrix import ClusterMoments, Matrix
 from .._messages import count
 from .._threads import blas_threads, n_threads
-from .._tuning.gap import check_bounds, choose_bound, default_bounds
+from .._tuning.gap import bounds_to_try, check_bounds, choose_bound, tuning_size
 from .._typing import Array, Values
 from ._alternation import Alternation, Fit
 from ._base import Extras, GeneClusterer
@@ -67,15 +67,10 @@ class SparseClusterer(GeneClusterer):
         n, p = matrix.shape
         rule = check_choice("rule", self.rule, ("one_sd", "max", "silhouette"))
         n_permutations = check_whole("n_permutations", self.n_permutations)
-        size = n
-        if self.tuning_samples is not None:
-            size = check_whole("tuning_samples", self.tuning_samples, 2 * self.n_clusters)
+        size = tuning_size(self.tuning_samples, n, self.n_clusters)
         self._forget_tuning()
-        if self.n_genes is not None:
-            if self.l1_bound is not None:
-                raise ValueError("Give `l1_bound` or `n_genes`, not both: each sets the other.")
+        if (bounds := bounds_to_try(self.l1_bound, self.n_genes, p)) is None:
             return None, None
-        bounds = default_bounds(p) if self.l1_bound is None else check_bounds(self.l1_bound)
         if len(bounds) == 1:
             return float(bounds[0]), None
 

@@ -15,7 +15,7 @@ from .._matrix.matrix import take_genes
 from .._matrix.pairwise import require_pairs
 from .._messages import count
 from .._threads import n_threads
-from .._tuning.gap import check_bounds, choose_bound, default_bounds
+from .._tuning.gap import bounds_to_try, choose_bound, tuning_size
 from .._typing import Array, Seed
 from ._base import Extras, GeneClusterer, order_by_size
 from ._bound import fit_for_count
@@ -134,21 +134,15 @@ class SparseHierarchical(GeneClusterer):
         n, p = problem.pairs.matrix.shape
         rule = check_choice("rule", self.rule, ("auto", "one_sd", "max", "silhouette"))
         n_permutations = check_whole("n_permutations", self.n_permutations)
-        most = self.tuning_samples
-        size = (
-            n if most is None else min(n, check_whole("tuning_samples", most, 2 * self.n_clusters))
-        )
+        size = tuning_size(self.tuning_samples, n, self.n_clusters)
         self.tuning_: pd.DataFrame | None = None
         self.null_objectives_: Array | None = None
         self.n_tuning_samples_: int | None = None
         self.max_iter_ = self.max_iter or _ROUNDS_AT_A_CHOSEN_BOUND
         final = replace(problem, max_iter=self.max_iter_)
-        if self.n_genes is not None:
-            if self.l1_bound is not None:
-                raise ValueError("Give `l1_bound` or `n_genes`, not both: each sets the other.")
+        if (bounds := bounds_to_try(self.l1_bound, self.n_genes, p)) is None:
             wanted = check_whole("n_genes", self.n_genes)
             return fit_for_count(final.fit, final.first_scores, wanted)
-        bounds = default_bounds(p) if self.l1_bound is None else check_bounds(self.l1_bound)
         if len(bounds) == 1:
             self.max_iter_ = problem.max_iter
             return problem.fit(float(bounds[0]))
