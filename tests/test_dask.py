@@ -62,6 +62,20 @@ def test_a_lazily_read_file(form, storage, planted, tmp_path):
     assert_same_as_in_memory("sparse_kmeans", lazy, planted.X)
 
 
+def test_a_fit_from_settled_centres_reads_the_matrix_fewer_than_ten_times(planted):
+    reads = []
+
+    def read(block):
+        reads.append(len(block))
+        return block
+
+    X = da.from_array(planted.X, (10, -1)).map_blocks(read, meta=np.empty((0, 0)))
+    centres = literal.means(planted.X, planted.obs["label"].cat.codes.to_numpy())
+    with dask.config.set(scheduler="synchronous"):
+        gs.tl.sparse_kmeans(ad.AnnData(X), l1_bound=2, init=centres)
+    assert 2 <= sum(reads) / len(planted) < 10
+
+
 def test_the_bare_call_and_bad_values(planted):
     lazy = ad.AnnData(da.from_array(planted.X, (100, -1)))
     gs.tl.sparse_kmeans(lazy, n_permutations=3)

@@ -167,7 +167,6 @@ def as_matrix(X: Values, many: bool | None = None) -> Matrix:
     X = X if lazy else blocks.plain(X)
     total, least, most = summarise(X)
     mean = np.where(least == most, least, total / X.shape[0])
-    shift = np.where((least > 0) | (most < 0), mean, 0.0)
-    with np.errstate(invalid="ignore"):
-        offset = mean - shift
-    return Matrix(X, shift, offset, lazy or X.shape[0] > FEW_SAMPLES if many is None else many)
+    shift = np.where(((least > 0) | (most < 0)) & np.isfinite(mean), mean, 0.0)
+    many = lazy or X.shape[0] > FEW_SAMPLES if many is None else many
+    return Matrix(X, shift, mean - shift, many)

@@ -107,6 +107,8 @@ class GeneClusterer(ClusterMixin, BaseEstimator):
         return self._distances(self._matrix(X, reset=False)).argmin(axis=0)
 
     def _matrix(self, X: Values, *, reset: bool) -> Matrix:
+        # The runner has made the pass for the genes' means already, and hands over its `Matrix`.
+        matrix, X = (X, X.values) if isinstance(X, Matrix) else (None, X)
         if not is_dask(X):
             X = validate_data(
                 self,
@@ -123,7 +125,7 @@ class GeneClusterer(ClusterMixin, BaseEstimator):
                 f"{type(self).__name__} needs the matrix in memory. Load it (`adata.to_memory()`), "
                 "or use sparse k-means or Sparse MinMax, which read a Dask array block by block."
             )
-        matrix = as_matrix(X)
+        matrix = matrix or as_matrix(X)
         if not get_tags(self).input_tags.allow_nan:
             check_finite(matrix.mean)
         return matrix

@@ -8,7 +8,7 @@ from anndata import AnnData
 from sklearn.utils import get_tags
 
 from .._checks import as_seed, check_choice
-from .._matrix import summarise
+from .._matrix import as_matrix, summarise
 from .._matrix.matrix import take_genes
 from .._messages import info, recording_warnings, warn
 from .._n_clusters.choose import choose_n_clusters
@@ -37,17 +37,17 @@ def run(name: str, kind: type[GeneClusterer], arguments: Mapping[str, Any]) -> A
     X = everything if mask is None else take_genes(everything, np.flatnonzero(mask))
     if mask is not None and np.shape(own.get("init", ()))[1:] == mask.shape:
         estimator.set_params(init=np.asarray(own["init"])[:, mask])
-    sums = summarise(X)[0]
-    takes_missing = get_tags(estimator).input_tags.allow_nan and np.isnan(sums).any()
+    matrix = as_matrix(X)
+    takes_missing = get_tags(estimator).input_tags.allow_nan and np.isnan(matrix.mean).any()
     complete = fill_missing(X) if takes_missing else X
     names = adata.var_names if mask is None else adata.var_names[mask]
-    check_finite(summarise(complete)[0] if takes_missing else sums, names)
+    check_finite(summarise(complete)[0] if takes_missing else matrix.mean, names)
     check_enough_samples(X, min(candidates or [2]))
 
     with recording_warnings() as said:
         _warn_if_unlogged(X)
         k_selection = settle_n_clusters(name, estimator, lambda: complete, candidates, k_rule)
-        estimator.fit(X)
+        estimator.fit(matrix)
 
     extras = estimator._extras()
     extras.params["layer"] = layer

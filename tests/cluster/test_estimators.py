@@ -165,3 +165,11 @@ def test_cluster_and_gene_weights_do_not_swing_for_ever_on_marker_genes():
     np.testing.assert_allclose(model.cluster_weights_, spread**2 / (spread**2).sum(), atol=1e-4)
     scores = literal.scores(X, model.labels_, model.cluster_weights_**0.5)
     np.testing.assert_allclose(model.weights_, literal.weight_step(scores, 5), atol=1e-9)
+
+
+@pytest.mark.parametrize(("value", "fault"), [(np.inf, "infinite"), (np.nan, "missing")])
+def test_a_bad_value_among_positive_ones_is_named_for_what_it_is(value, fault):
+    X = np.arange(1.0, 25.0).reshape(8, 3)
+    X[2, 1] = value
+    with pytest.raises(ValueError, match=f"1 gene has {fault} values.*column 1"):
+        gs.cluster.SparseKMeans(2).fit(X)
