@@ -1,5 +1,6 @@
 """The per-gene sums of squares of a partition, which every method shares."""
 
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -39,6 +40,12 @@ class ClusterMoments:
             self.labels, self.sizes = labels, np.bincount(labels, minlength=len(self.sizes))
             self._description = None
         return self
+
+    def copy(self) -> "ClusterMoments":
+        """Sums of its own, over the same matrix."""
+        other = copy(self)
+        other._sums, other._squares = self._sums.copy(), self._squares.copy()
+        return other
 
     def shifted_centres(self) -> Array:
         """Cluster means minus the matrix's `shift`, as `Matrix.distances` takes them."""

@@ -51,6 +51,16 @@ class Space:
     def matrix(self) -> Matrix:
         return self.moments.matrix
 
+    @cached_property
+    def _genes(self) -> Array:
+        return (self.weights > 0).nonzero()[0]
+
+    @property
+    def cheap_passes(self) -> int:
+        """About how many calls of `distances` cost half as much as making `points`."""
+        passes = self.matrix.shape[0] // 160
+        return passes if passes and len(self._genes) > 300 else 0
+
     def distances(self, labels: Array) -> Array:
         """Squared distances from each cluster's mean to each sample."""
         stop_if_asked()
@@ -63,7 +73,7 @@ class Space:
     @cached_property
     def points(self) -> Points:
         """Coordinates if the genes are so few that a dot product is cheap, else the Gram matrix."""
-        genes = (self.weights > 0).nonzero()[0]
+        genes = self._genes
         m, scale = len(genes), np.sqrt(self.weights[genes])
         if m <= _MOST_COORDINATES and m * self.n_clusters <= max(self.matrix.shape[0] / 4, 100):
             return Points.from_coordinates(self.matrix.columns(genes, scale))

@@ -5,6 +5,7 @@ import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -38,29 +39,40 @@ def run_tasks(
     jobs = list(zip(tasks, streams, strict=True))
     threads = min(n_threads(n_jobs), len(jobs))
     if hasattr(worker, "stop"):  # A search inside another's task stays in that thread.
-        return [task(data, np.random.default_rng(stream)) for task, stream in jobs]
+        return [_seeded(task, data, stream) for task, stream in jobs]
     with _progress(len(jobs), label) as advance:
         if (client := _dask_client()) is not None:
             return _on_cluster(client, jobs, data, advance)
-        return _on_threads(jobs, data, max(threads, 1), advance)
+        calls = [partial(_seeded, task, data, stream) for task, stream in jobs]
+        return _on_threads(calls, max(threads, 1), advance)
 
 
-def _run(
-    task: Task[T], data: Any, stream: np.random.SeedSequence, stop: threading.Event | None = None
-) -> T:
-    worker.stop = stop or threading.Event()
+def side_by_side(work: Callable[[Any], T], items: Sequence[Any], n_jobs: int | None) -> list[T]:
+    """`work(item)` for each item, on this machine's threads: for jobs too few or brief to send."""
+    if hasattr(worker, "stop") or len(items) == 1:
+        return [work(item) for item in items]
+    jobs = [partial(work, item) for item in items]
+    return _on_threads(jobs, min(n_threads(n_jobs), len(jobs)), lambda: None)
+
+
+def _seeded(task: Task[T], data: Any, stream: np.random.SeedSequence) -> T:
+    return task(data, np.random.default_rng(stream))
+
+
+def _run(call: Callable[[], T], stop: threading.Event) -> T:
+    worker.stop = stop
     try:
-        return task(data, np.random.default_rng(stream))
+        return call()
     finally:
         del worker.stop
 
 
-def _on_threads(jobs: Iterable[tuple], data: Any, threads: int, advance: Callable) -> list:
+def _on_threads(calls: Iterable[Callable[[], T]], threads: int, advance: Callable) -> list[T]:
     # Even one thread is a thread of its own: the main one must be free to notice Ctrl-C.
     stop = threading.Event()
     with blas_threads(1), ThreadPoolExecutor(threads, "genesparse") as pool:
         try:
-            futures = [pool.submit(_run, task, data, stream, stop) for task, stream in jobs]
+            futures = [pool.submit(_run, call, stop) for call in calls]
             pending = set(futures)
             while pending:  # An endless wait would not wake for Ctrl-C on every system.
                 done, pending = wait(pending, timeout=0.1, return_when=FIRST_EXCEPTION)
@@ -92,7 +104,7 @@ class _Parcel:
 
 def _run_parcels(task: _Parcel, data: _Parcel, stream: np.random.SeedSequence) -> Any:
     with blas_threads(1):
-        return _run(task.content, data.content, stream)
+        return _run(partial(_seeded, task.content, data.content, stream), threading.Event())
 
 
 def _on_cluster(client: Any, jobs: Sequence[tuple], data: Any, advance: Callable) -> list:

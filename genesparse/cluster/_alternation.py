@@ -7,8 +7,9 @@ import numpy as np
 
 from .._kernels.weights import relative_change, weight_step
 from .._matrix import ClusterMoments, Matrix, Space
+from .._tuning.driver import side_by_side
 from .._typing import Array
-from ._partition import Partition, Partitioner, first_partitions
+from ._partition import START_SAMPLES, Partition, Partitioner, first_partitions
 
 
 class Fit(NamedTuple):
@@ -96,10 +97,23 @@ class Alternation:
         return None
 
     def best_fit(
-        self, moments: ClusterMoments, starts: list[Partition], bound: float, seed: int
+        self,
+        moments: ClusterMoments,
+        starts: list[Partition],
+        bound: float,
+        seed: int,
+        n_jobs: int | None = 1,
     ) -> Fit:
         """The fit with the highest objective; but one that converged, if it is within 1%."""
-        fits = [self.fit(moments, s, bound, np.random.default_rng([seed, 1])) for s in starts]
+
+        def follow(start: Partition) -> Fit:
+            own = moments.copy() if len(starts) > 1 else moments
+            return self.fit(own, start, bound, np.random.default_rng([seed, 1]))
+
+        if moments.matrix.shape[0] > START_SAMPLES:  # Each thread would hold a large Gram matrix.
+            fits = [follow(start) for start in starts]
+        else:
+            fits = side_by_side(follow, starts, n_jobs)
         merits = np.array([fit.objective * (1 if fit.converged else 0.99) for fit in fits])
         return fits[int(np.argmax(merits >= merits.max() * (1 - 1e-5)))]  # Rounding breaks no tie.
 

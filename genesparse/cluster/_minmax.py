@@ -46,12 +46,13 @@ class MinMaxStep:
     def run(self, space: Space, starts: Array) -> list[Partition]:
         labels = nearest_two(starts, MARGIN * starts[:, 0].mean())[0]
         groups = labels[:, None] if space.matrix.many else [labels]
-        return [run for group in groups for run in self._from_labels(space, group, False)] or [
+        return [run for group in groups for run in self._from_labels(space, group, 0)] or [
             partition._replace(converged=False) for partition in KMeansStep().run(space, starts)
         ]
 
     def refine(self, space: Space, current: Partition, rng: np.random.Generator) -> Partition:
-        if found := self._from_labels(space, current.labels[None].copy(), not current.restless):
+        passes = space.cheap_passes + (not current.restless)
+        if found := self._from_labels(space, current.labels[None].copy(), passes):
             return found[0]
         return Partition(KMeansStep().refine(space, current, rng).labels, converged=False)
 
@@ -64,11 +65,11 @@ class MinMaxStep:
         genes = balance(moments.scores(), moments.within(), weights, current.alpha, bound)
         return (current._replace(cluster_weights=weights), genes) if genes else None
 
-    def _from_labels(self, space: Space, labels: Array, look_first: bool) -> list[Partition]:
+    def _from_labels(self, space: Space, labels: Array, passes: int) -> list[Partition]:
         """The runs that do not fail, one from each row of `labels`, which they overwrite.
 
-        With `look_first`, the points are gathered only once a sample has moved. With that, or
-        with many samples, there must be just one row.
+        A single run may read the matrix `passes` times before it gathers the points. With many
+        samples it never gathers them, and there must be just one row.
         """
         (n_runs, n), n_clusters, levels = labels.shape, space.n_clusters, len(self.alphas)
         weights = np.full((n_runs, n_clusters), 1 / n_clusters)
@@ -78,9 +79,9 @@ class MinMaxStep:
         runs: tuple[Any, ...] = labels, weights, states, *saved, *settings
 
         while states[0, minmax.OUTCOME] == minmax.MOVED:
-            if look_first or space.matrix.many:
+            if passes > 0 or space.matrix.many:
                 minmax.minmax_rounds(*_NO_POINTS, space.distances(labels[0]), *runs)
-                look_first = False
+                passes -= 1
             else:
                 minmax.minmax_rounds(*space.points, np.empty((n_clusters, n)), *runs)
         return [

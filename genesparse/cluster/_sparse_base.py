@@ -102,10 +102,11 @@ class SparseClusterer(GeneClusterer):
         if starts is None:
             moments, starts = method.begin(matrix, np.random.default_rng(seed))
         best = self._contenders(starts, matrix)
+        moments.update(best[0].labels)
+        fit_at = partial(method.best_fit, moments, best, seed=seed, n_jobs=self.n_jobs)
         if bound is not None:
-            return method.best_fit(moments, best, bound, seed)
-        scores = moments.update(best[0].labels).scores(best[0].factors)
-        fit_at = partial(method.best_fit, moments, best, seed=seed)
+            return fit_at(bound)
+        scores = moments.scores(best[0].factors)
         return fit_for_count(fit_at, scores, check_whole("n_genes", self.n_genes))
 
     def _set_fit(self, matrix: Matrix, fit: Fit) -> Array:

@@ -7,7 +7,7 @@ from threadpoolctl import threadpool_info
 
 import genesparse as gs
 from genesparse._threads import stop_if_asked
-from genesparse._tuning.driver import resample
+from genesparse._tuning.driver import resample, side_by_side
 
 
 def draw(data, rng):
@@ -39,6 +39,11 @@ def test_a_search_inside_a_task_starts_no_threads():
         return set(inner) == {threading.get_ident()}
 
     assert resample(outer, None, 2, rng=0, n_jobs=2, label="") == [True, True]
+
+
+def test_jobs_side_by_side_overlap_and_keep_their_order():
+    both = threading.Barrier(2, timeout=10)
+    assert side_by_side(lambda x: (both.wait(), -x)[1], [1, 2, 3, 4], 2) == [-1, -2, -3, -4]
 
 
 def test_ctrl_c_stops_running_tasks_and_starts_no_more():
