@@ -4,7 +4,7 @@ import platform
 import re
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
@@ -36,6 +36,11 @@ def timed(work: Callable[[], Any], repeats: int = 1) -> tuple[float, Any]:
         result = work()
         seconds.append(time.perf_counter() - start)
     return float(np.median(seconds)), result
+
+
+def in_turns(works: Sequence[Callable[[], Any]], repeats: int) -> np.ndarray:
+    """Seconds, works × repeats. They take turns, so that a drift in speed hits all alike."""
+    return np.array([[timed(work)[0] for work in works] for _ in range(repeats)]).T
 
 
 def in_fresh_process(work: Callable[..., Any], *arguments: Any) -> Any:

@@ -16,7 +16,7 @@ from genesparse._threads import blas_threads
 from genesparse.cluster import SparseKMeans, SparseMinMaxKMeans
 from genesparse.r._sparcl import run_sparcl, sparcl_version
 
-from ._common import begin, extra_memory, in_fresh_process, timed
+from ._common import begin, extra_memory, in_fresh_process, in_turns, timed
 
 
 def wide_data() -> np.ndarray:
@@ -53,24 +53,26 @@ def floor(model: SparseKMeans | SparseMinMaxKMeans, X: np.ndarray) -> float:
 
 def ours(X: np.ndarray, n_clusters: int, repeats: int) -> tuple[float, SparseKMeans]:
     """Time both methods on one thread and on two. Returns sparse k-means' time on two."""
-    seconds, models = {}, {}
-    for kind in (SparseKMeans, SparseMinMaxKMeans):
+    kinds = SparseKMeans, SparseMinMaxKMeans
+    models = [kind(n_clusters, n_jobs=n) for kind in kinds for n in (1, 2)]
+    for kind in kinds:
         kind(n_clusters, n_permutations=1).fit(X[:60, :3000].copy())  # Compile.
-        model = models[kind] = kind(n_clusters)
-        one, two = (timed(partial(model.set_params(n_jobs=n).fit, X), repeats)[0] for n in (1, 2))
-        least, seconds[kind] = floor(model, X), two
+    seconds = in_turns([partial(model.fit, X) for model in models], repeats)
+    medians = np.median(seconds, axis=1).reshape(2, 2)
+    for model, (one, two) in zip(models[::2], medians, strict=True):
         print(
-            f"  {kind.__name__}: {two:.3f} s on two threads, {one:.3f} s on one, "
-            f"which is {one / least:.1f} times the floor"
+            f"  {type(model).__name__}: {two:.3f} s on two threads, {one:.3f} s on one, "
+            f"which is {one / floor(model, X):.1f} times the floor"
         )
-    print(f"  MinMax / k-means: {seconds[SparseMinMaxKMeans] / seconds[SparseKMeans]:.2f}")
-    return seconds[SparseKMeans], models[SparseKMeans]
+    one, two = np.median(seconds[2:] / seconds[:2], axis=1)
+    print(f"  MinMax / k-means: {two:.2f} on two threads, {one:.2f} on one")
+    return medians[0, 1], models[1]
 
 
 def leukemia() -> None:
     X = np.ascontiguousarray(gs.datasets.load("leukemia").X)
     print(f"Leukemia, {X.shape[0]} × {X.shape[1]:,}, K = 2")
-    seconds, model = ours(X, 2, repeats=15)
+    seconds, model = ours(X, 2, repeats=41)
     if has_sparcl():
         search = partial(run_sparcl, "gap_search", x=X, name="KMeansSparseCluster.permute", K=2)
         theirs, found = timed(search)
@@ -109,15 +111,16 @@ def wide() -> None:
 
 
 def threads() -> None:
-    """One thread and two take turns, so that a drift in the machine's speed hits both alike."""
     print("Sparse k-means, two threads against one")
-    for X, n_clusters, pairs in ((gs.datasets.load("leukemia").X, 2, 15), (wide_data(), 4, 5)):
+    real = [(gs.datasets.load(name).X, 2, 41) for name in ("leukemia", "prostate", "lung1")]
+    for X, n_clusters, pairs in (*real, (wide_data(), 4, 7)):
         SparseKMeans(n_clusters, n_permutations=1).fit(X)
         fits = [partial(SparseKMeans(n_clusters, n_jobs=n).fit, X) for n in (1, 2)]
-        ratios = [timed(fits[0])[0] / timed(fits[1])[0] for _ in range(pairs)]
+        ratios = np.divide(*in_turns(fits, pairs))
+        low, high = np.quantile(ratios, [0.25, 0.75])
         print(
             f"  {X.shape[0]} × {X.shape[1]:,}: median {np.median(ratios):.2f} times, "
-            f"from {min(ratios):.2f} to {max(ratios):.2f} in {pairs} pairs"
+            f"quartiles {low:.2f} and {high:.2f} in {pairs} pairs"
         )
 
 

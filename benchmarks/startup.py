@@ -6,15 +6,25 @@ import sys
 import tempfile
 from functools import partial
 
+import numpy as np
+
 from ._common import begin, timed
 
-JOB = "import genesparse as gs; gs.tl.sparse_minmax(gs.datasets.simulate())"
+TOOLS = ("sparse_minmax", "sparse_kmeans", "subtype")
 
 
 def python(*arguments: str, repeats: int = 5, **variables: str) -> float:
     command = [sys.executable, *arguments]
     run = partial(subprocess.run, command, env=os.environ | variables, check=True)
     return timed(partial(run, capture_output=True), repeats)[0]
+
+
+def compile_seconds(tool: str) -> float:
+    """How much longer a script with one bare call takes with an empty cache than after that."""
+    job = f"import genesparse as gs; gs.tl.{tool}(gs.datasets.simulate())"
+    with tempfile.TemporaryDirectory() as cache:
+        cold, warm = (python("-c", job, repeats=1, NUMBA_CACHE_DIR=cache) for _ in range(2))
+    return cold - warm
 
 
 if __name__ == "__main__":
@@ -28,8 +38,9 @@ if __name__ == "__main__":
     }.items():
         seconds = python(*arguments)
         print(f"{label}: {seconds:.2f} s, {seconds / anndata:.2f} times import anndata")
-    with tempfile.TemporaryDirectory() as cache:
-        cold, warm = (python("-c", JOB, repeats=1, NUMBA_CACHE_DIR=cache) for _ in range(2))
-    print(
-        f"Bare sparse_minmax: {cold:.1f} s at first, then {warm:.1f} s; compile {cold - warm:.1f} s"
-    )
+    for tool in TOOLS:
+        least, median, most = np.quantile([compile_seconds(tool) for _ in range(5)], [0, 0.5, 1])
+        print(
+            f"Compiling for {tool}: {median:.1f} s ({least:.1f} to {most:.1f} in 5 runs), "
+            f"{median / anndata:.1f} times import anndata"
+        )
