@@ -11,7 +11,7 @@ _KINDS = {
     rb"PK(\x03\x04|\x05\x06)": "zip",
     rb"(?s:.{257})ustar": "tar",
     rb"RD[XAB][23]\r?\n|[XB]\n(\0\0\0[\x02\x03]|[\x02\x03]\0\0\0)|A\r?\n[23]\r?\n\d{6}\r?\n": "r",
-    rb"%%MatrixMarket": "mtx",
+    rb"(\xef\xbb\xbf)?%%MatrixMarket": "mtx",
     rb"\x1f\x8b|BZh\d1AY&SY|\xfd7zXZ\0": "compressed",
 }
 _REFUSED = {

@@ -1,9 +1,10 @@
 """Matrix Market files, with the lists of genes and barcodes that 10x and others put beside them."""
 
 import re
+from codecs import BOM_UTF8
 from inspect import signature
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 from scipy import io as scipy_io
@@ -121,7 +122,7 @@ def _companion(path: Path, words: str, options: Options) -> list[list[str]] | No
 def _check_entries(path: Path) -> tuple[int, int]:
     """Check the declared size against the lines, before anything is allocated."""
     with open_bytes(path) as stream:
-        banner = line = stream.readline(2**16)
+        banner = line = stream.readline(2**16).removeprefix(BOM_UTF8)
         number = 1
         while line.startswith(b"%") or line.isspace():
             line, number = stream.readline(2**16), number + 1
@@ -152,12 +153,27 @@ def _check_entries(path: Path) -> tuple[int, int]:
     return n_rows, n_columns
 
 
+class _ForSciPy:
+    """A stream that cannot seek, and ends in a line end. Others can crash SciPy's reader."""
+
+    def __init__(self, stream: IO[bytes]) -> None:
+        self._stream, self._first, self._end = stream, True, b"\n"
+
+    def read(self, size: int = -1) -> bytes:
+        data = self._stream.read(size)
+        if self._first:
+            data, self._first = data.removeprefix(BOM_UTF8), False
+        if not data:
+            data, self._end = self._end, b""
+        return data
+
+
 def _load(path: Path) -> Any:
     # Newer scipy warns unless it is told which class to return, and older scipy cannot be told.
     told = {"spmatrix": False} if "spmatrix" in signature(scipy_io.mmread).parameters else {}
     with open_bytes(path) as stream:
         try:
-            values = scipy_io.mmread(stream, **told)
+            values = scipy_io.mmread(_ForSciPy(stream), **told)
         except (OverflowError, RuntimeError) as error:
             raise ValueError(f"The matrix is damaged ({error}).") from error
     return as_counts(sparse.csc_matrix(values))

@@ -151,6 +151,22 @@ def test_a_damaged_matrix(tmp_path, text, message):
         gs.read(tmp_path)
 
 
+def test_a_misspelt_banner_is_an_error_and_not_a_crash(tmp_path):
+    path = write_tenx(tmp_path) / "matrix.mtx"
+    path.write_bytes(path.read_bytes().replace(b"general", b"gneral"))
+    with pytest.raises(ValueError, match=r"Line 1.*gneral"):
+        gs.read(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("start", "line_end", "end"), [(b"\xef\xbb\xbf", b"\r\n", b"\r\n"), (b"", b"\n", b" ")]
+)
+def test_a_matrix_saved_by_an_editor(tmp_path, start, line_end, end):
+    path = write_tenx(tmp_path) / "matrix.mtx"
+    path.write_bytes(start + line_end.join(path.read_bytes().splitlines()) + end)
+    check(gs.read(tmp_path))
+
+
 @pytest.mark.parametrize(
     ("group", "keys"),
     [("hg19", ["genes", "gene_names"]), ("matrix", ["features/id", "features/name"])],
