@@ -46,6 +46,12 @@ def test_compiling_leaves_the_garbage_collector_as_it_was(state, tmp_path):
     assert printed.split()[-1] == str(state == "enable")
 
 
+def test_kernels_run_with_the_compiler_turned_off(tmp_path):
+    fit = "gs.cluster.SparseKMeans(2, l1_bound=1).fit([[0, 1], [1, 1], [9, 1]])"
+    code = f"import genesparse as gs; print({fit}.labels_)"
+    assert python(code, tmp_path, NUMBA_DISABLE_JIT="1").stdout.strip() == "[0 0 1]"
+
+
 def test_it_works_where_no_cache_can_be_written(tmp_path):
     copy = tmp_path / "genesparse"
     shutil.copytree(Path(gs.__file__).parent, copy, ignore=shutil.ignore_patterns("__pycache__"))

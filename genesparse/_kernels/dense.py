@@ -1,8 +1,8 @@
 """Passes over a dense samples × genes matrix. `sparse.py` has the same for compressed ones.
 
-Values are read as `x − shift`, in double precision, so that a large offset costs no digits and
-no centred copy is needed. Scattered genes are read one by one: on many processors, the vector
-instructions for that are several times slower.
+Values are read as `x − shift`, in the precision of `shift`, so that a large offset costs no digits
+and no centred copy is needed. Scattered genes are read one by one: on some processors, the vector
+instructions for that are slower.
 """
 
 import math

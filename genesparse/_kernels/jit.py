@@ -72,6 +72,10 @@ def _optimise_for_size(typing_context: Any) -> Any:
 #: Call this in a kernel whose own loops are short or branchy, and LLVM will neither unroll nor
 #: vectorise them. That saves a third of its compile time. The kernels that it calls are unaffected.
 keep_small = cast(Callable[[], None], intrinsic(_optimise_for_size))
+if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+
+    def keep_small() -> None:
+        """Python cannot call an intrinsic, and has no use for this one."""
 
 
 class _FirstUse(event.Listener):
