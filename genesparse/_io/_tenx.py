@@ -2,6 +2,8 @@
 
 import re
 from codecs import BOM_UTF8
+from collections.abc import Iterator
+from contextlib import contextmanager
 from inspect import signature
 from pathlib import Path
 from typing import IO, Any
@@ -119,10 +121,19 @@ def _companion(path: Path, words: str, options: Options) -> list[list[str]] | No
     return None
 
 
+@contextmanager
+def _open_matrix(path: Path) -> Iterator[IO[bytes]]:
+    """The file's bytes, after any byte-order mark."""
+    with open_bytes(path) as stream:
+        if stream.peek(len(BOM_UTF8)).startswith(BOM_UTF8):
+            stream.read(len(BOM_UTF8))
+        yield stream
+
+
 def _check_entries(path: Path) -> tuple[int, int]:
     """Check the declared size against the lines, before anything is allocated."""
-    with open_bytes(path) as stream:
-        banner = line = stream.readline(2**16).removeprefix(BOM_UTF8)
+    with _open_matrix(path) as stream:
+        banner = line = stream.readline(2**16)
         number = 1
         while line.startswith(b"%") or line.isspace():
             line, number = stream.readline(2**16), number + 1
@@ -157,21 +168,16 @@ class _ForSciPy:
     """A stream that cannot seek, and ends in a line end. Others can crash SciPy's reader."""
 
     def __init__(self, stream: IO[bytes]) -> None:
-        self._stream, self._first, self._end = stream, True, b"\n"
+        self._stream, self._end = stream, iter([b"\n"])
 
     def read(self, size: int = -1) -> bytes:
-        data = self._stream.read(size)
-        if self._first:
-            data, self._first = data.removeprefix(BOM_UTF8), False
-        if not data:
-            data, self._end = self._end, b""
-        return data
+        return self._stream.read(size) or next(self._end, b"")
 
 
 def _load(path: Path) -> Any:
     # Newer scipy warns unless it is told which class to return, and older scipy cannot be told.
     told = {"spmatrix": False} if "spmatrix" in signature(scipy_io.mmread).parameters else {}
-    with open_bytes(path) as stream:
+    with _open_matrix(path) as stream:
         try:
             values = scipy_io.mmread(_ForSciPy(stream), **told)
         except (OverflowError, RuntimeError) as error:

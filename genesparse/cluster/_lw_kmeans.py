@@ -57,10 +57,7 @@ class _Run:
         """One round: the centres and weights of `labels`, and the distances that they give."""
         state = self.dispersions
         weights = state.distance_weights(self.factors(state.of(labels), penalty))
-        centres, kept = state.moments.shifted_centres(), np.flatnonzero(weights)
-        if 8 * len(kept) > len(weights):
-            return state.matrix.distances(centres, weights)
-        return state.matrix.subset(kept).distances(centres[:, kept], weights[kept])
+        return state.matrix.distances(state.moments.shifted_centres(), weights)
 
     def fit(self, penalty: float) -> _Fit:
         partition = Partition(self.start)

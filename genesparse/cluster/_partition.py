@@ -1,7 +1,6 @@
 """The clustering step under fixed gene weights: its result, its interface and its starts."""
 
 from dataclasses import replace
-from operator import attrgetter
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -108,10 +107,9 @@ def nearest_centres(distances: Array) -> tuple[Array, bool]:
 
 def ranked(partitions: list[Partition]) -> list[Partition]:
     """Least cost first. Costs equal but for rounding keep the order in which they came."""
-    least = min([partition.cost for partition in partitions])
+    least = min(partition.cost for partition in partitions)
     tied = least + 1e-7 * abs(least)
-    best = [partition for partition in partitions if partition.cost <= tied]
-    return best + sorted(partitions, key=attrgetter("cost"))[len(best) :]
+    return sorted(partitions, key=lambda partition: max(partition.cost, tied))
 
 
 def few_samples(matrix: Matrix, n_clusters: int, rng: np.random.Generator) -> tuple[Array, Matrix]:
@@ -142,10 +140,9 @@ def first_partitions(
 
 def distinct(partitions: list[Partition], most: int) -> list[Partition]:
     """The first `most` that differ as partitions."""
-    found: dict[tuple[int, ...], Partition] = {}
+    found: dict[bytes, Partition] = {}
     for partition in partitions:
         if len(found) < most:
-            labels = partition.labels.tolist()
-            numbers = {label: place for place, label in enumerate(dict.fromkeys(labels))}
-            found.setdefault(tuple(map(numbers.__getitem__, labels)), partition)
+            _, first, numbers = np.unique(partition.labels, return_index=True, return_inverse=True)
+            found.setdefault(first[numbers].tobytes(), partition)
     return list(found.values())

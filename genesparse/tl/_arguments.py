@@ -25,16 +25,18 @@ def one_seed(rng: Any, random_state: Any) -> int:
     return as_seed(random_state)
 
 
+def is_range(n_clusters: Any) -> bool:
+    return isinstance(n_clusters, Iterable) and not isinstance(n_clusters, str)
+
+
 def allowed_counts(n_clusters: Any, init: Any) -> list[int] | None:
     """The numbers of clusters that are allowed, or None for any."""
     if n_clusters is None:
         if np.ndim(init) != 2:
             return None
         n_clusters = len(init)
-    several = isinstance(n_clusters, Iterable) and not isinstance(n_clusters, str)
-    numbers = sorted(
-        {check_whole("n_clusters", k) for k in (n_clusters if several else [n_clusters])}
-    )
+    given = n_clusters if is_range(n_clusters) else [n_clusters]
+    numbers = sorted({check_whole("n_clusters", k) for k in given})
     if not (allowed := [k for k in numbers if k > 1]):
         raise ValueError(
             f"`n_clusters` must be at least 2, not {n_clusters!r}: with one cluster no gene "

@@ -19,7 +19,7 @@ from ..cluster._base import Extras
 from ..cluster._subtype import Subtyper
 from ..pp._prepare import Scale
 from ..pp._record import FILL, KEY, POSITION
-from ._arguments import allowed_counts, check_key, one_seed
+from ._arguments import allowed_counts, check_key, is_range, one_seed
 from ._input import get_mask
 from ._prepared import prepared_copy
 from ._store import store
@@ -98,12 +98,10 @@ def subtype(
     >>> adata.obs["subtype"].value_counts().tolist()
     [30, 30, 30]
     """
-    key, seed = (
-        check_key("subtype" if key_added is None else key_added),
-        one_seed(rng, random_state),
-    )
+    key = check_key("subtype" if key_added is None else key_added)
+    seed = one_seed(rng, random_state)
     check_choice("k_rule", k_rule, RULES)
-    given = list(n_clusters) if _is_range(n_clusters) else n_clusters  # type: ignore[arg-type]
+    given = list(n_clusters) if is_range(n_clusters) else n_clusters  # type: ignore[arg-type]
     candidates = allowed_counts(given, None)
     may_be_one = given is None or (isinstance(given, list) and 1 in given)
     estimator = Subtyper(n_genes=n_genes, max_samples=max_samples, random_state=seed, n_jobs=n_jobs)
@@ -134,10 +132,6 @@ def subtype(
     extras.uns |= {"k_selection": k_selection, "warnings": said, "outliers": outliers}
     _keep_record(extras, work, adata, layer)
     return store(adata, "subtype", key, estimator, extras, mask, copy=copy)
-
-
-def _is_range(n_clusters: Any) -> bool:
-    return isinstance(n_clusters, Iterable) and not isinstance(n_clusters, str)
 
 
 def _usable_genes(adata: AnnData, mask_var: Any, prepared: Array) -> Array | None:
