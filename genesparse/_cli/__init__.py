@@ -21,11 +21,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     if args.command is None:
         parser.print_help(sys.stderr)
         return Exit.USAGE
-    session = Session(args)
+    session = Session(args, owns_process=argv is None)
     try:
         with session.running():
             name = f"{__name__}._{args.command}"
-            command = load_quickly(name, args) if argv is None else import_module(name)
+            command = load_quickly(name, args) if session.owns_process else import_module(name)
             return command.execute(args, session)
     except KeyboardInterrupt:
         say("genesparse: interrupted", sys.stderr)

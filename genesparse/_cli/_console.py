@@ -101,9 +101,11 @@ def _stop_at_once(*_: Any) -> None:
 class Session(logging.Handler):
     """Shows the library's log and warnings as the command line's own, and keeps the warnings."""
 
-    def __init__(self, args: Namespace) -> None:
+    def __init__(self, args: Namespace, owns_process: bool) -> None:
         super().__init__()
         self.args = args
+        #: Whether the process was started for this command, and not by a program that calls it.
+        self.owns_process = owns_process
         self.warnings: list[str] = []
         #: Those that cast no doubt on a result, and are shown as part of the log.
         self.routine: list[str] = []

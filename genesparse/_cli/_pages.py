@@ -11,11 +11,10 @@ from anndata import AnnData
 from .._adata.genes import symbol_column
 from .._base.messages import listing
 from .._plots.labels import readable
-from .._plots.result import Result
 from .._report._drawings import Options
 from .._report._figures import SECTIONS
 from .._report._folder import CAPTIONS, write_figures
-from .._report._page import write_report
+from .._report._page import Page
 from ._clustering import EXPORT
 from ._console import Exit, Failure, Session
 from ._flags import as_columns_of
@@ -52,10 +51,10 @@ def _captioned(folder: Path) -> set[str]:
     return {f"{name}.{ending}" for name in SECTIONS for ending in ("svg", "pdf")} & set(lines)
 
 
-def write_pages(result: Result, options: Options, folder: Path, args: Namespace) -> None:
-    """Draw and write the report and the figures, where there is no other work to do meanwhile."""
-    drawings = write_report(result, folder / REPORT, options)
-    write_figures(drawings.pictures, folder / FIGURES, args.figure_format)
+def write_pages(page: Page, folder: Path, args: Namespace) -> None:
+    """Write the report and its figures."""
+    page.write(folder / REPORT)
+    write_figures(page.pictures, folder / FIGURES, args.figure_format)
 
 
 def report_options(

@@ -8,6 +8,7 @@ from .._export import export
 from .._io import read
 from .._plots.result import Result
 from .._report._cohort import cohort_lead, cohort_table
+from .._report._page import make_report
 from .._report._sections import meaning_tables
 from .._report._survival import second_survival_lead
 from ._clustering import EXPORT, export_at, read_input
@@ -41,7 +42,7 @@ def execute(args: Namespace, session: Session) -> Exit:
     )
     options.second_cohort = new
     with staged(output) as folder:
-        write_pages(Result(reference, key), options, folder, args)
+        write_pages(make_report(Result(reference, key), options), folder, args)
         write_csv(table, folder / _FILES[1])
         write_csv(calls, folder / _FILES[2])
         write_workbook(meaning_tables(entry) | {"predictions": calls}, folder / _FILES[3])

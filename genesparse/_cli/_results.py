@@ -15,12 +15,12 @@ from .._export import export
 from .._io import read
 from .._matrix.sketch import sketch_rows
 from .._parallel.driver import meanwhile
+from .._parallel.fork import forked
 from .._plots.result import Result
 from .._report._complete import add_groupings, complete
-from .._report._drawings import Drawings, Options, add_stability, plan_drawings
+from .._report._drawings import Drawings, Options, plan_drawings
 from .._report._drawn import MOST_SAMPLES
-from .._report._folder import write_figures
-from .._report._page import write_page
+from .._report._page import make_page
 from .._report._pictures import without_font_warnings
 from ..tl._associate import has_current_associations
 from ..tl._stored import FROM_LABELS
@@ -29,7 +29,7 @@ from ._console import Exit, Session, say
 from ._flags import given
 from ._later_steps import Step
 from ._output import Output
-from ._pages import FIGURES, REPORT, output_with_figures, report_options, staged
+from ._pages import FIGURES, REPORT, output_with_figures, report_options, staged, write_pages
 from ._result_tables import ALL_GENES, TABLES, write_tables
 from ._summary import summarise
 
@@ -86,28 +86,29 @@ def finish(
         tracks = options.tracks.items()
         options.tracks = {present_name(adata, key, name): label for name, label in tracks}
     with without_font_warnings():
-        result, drawings = _draw_and_resample(adata, key, options, args)
-        with staged(output) as folder:
+        result, drawings = _draw_and_resample(adata, key, options, args, session)
+        filling_in = forked(partial(make_page, result, drawings, options), session.owns_process)
+        with filling_in as get_page, staged(output) as folder:
             # Compressing the export needs little of the interpreter, which all the rest needs.
             with meanwhile(partial(export, adata, folder / EXPORT)) as exported:
-                add_stability(drawings, result, options)
-                finding = write_page(result, drawings, folder / REPORT, options)
-                write_figures(drawings.pictures, folder / FIGURES, args.figure_format)
                 write_tables(result, options.symbols, folder, args.all_genes)
+                page = get_page()
+                write_pages(page, folder, args)
             exported.result()
-    summarise(result, finding, options.symbols, str(args.out))
+    summarise(result, page.finding, options.symbols, str(args.out))
     say(f"\nOpen {args.out / REPORT}. Beside it: {FIGURES}/, {', '.join(_tables(args))}, {EXPORT}.")
     return Exit.OK
 
 
 def _draw_and_resample(
-    adata: AnnData, key: str, options: Options, args: Namespace
+    adata: AnnData, key: str, options: Options, args: Namespace, session: Session
 ) -> tuple[Result, Drawings]:
     """Measure the stability, and meanwhile draw all that does not depend on it."""
     before = Result(adata, key)
     complete(before)
     add_groupings(before)
-    with meanwhile(plan_drawings(before, options)) as drawings:
+    drawing = forked(plan_drawings(before, options), session.owns_process)
+    with drawing as get_drawings, meanwhile(get_drawings) as drawings:
         if _needs_stability(adata, key, args):
             try:
                 _resample(adata, key, args)

@@ -1,6 +1,7 @@
 """What makes a short command quicker. All of it changes the process, so it must be our own."""
 
 import gc
+import os
 import sys
 from argparse import Namespace
 from collections.abc import Iterator
@@ -12,10 +13,14 @@ _TABLES = (".tsv", ".csv", ".txt", ".gct", ".xlsx")
 #: Seconds that a thread waits for the GIL. At Python's 0.005, those that call NumPy mostly wait
 #: while another draws.
 _SWITCH_INTERVAL = 0.0005
+#: An idle OpenBLAS thread spins for 2 to this power of cycles before it sleeps. At its own 28,
+#: which is a tenth of a second after each product, it takes a core from our threads.
+_BLAS_SPIN = "18"
 
 
 def load_quickly(module: str, args: Namespace) -> ModuleType:
     """Import a command's `module`."""
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", _BLAS_SPIN)
     gc.disable()  # Searching the libraries' million objects for garbage takes a tenth of a run.
     with _without_lazy_backends() if _reads_only_a_table(args) else nullcontext():
         loaded = import_module(module)

@@ -20,7 +20,7 @@ STRIP = 512
 def move_samples(
     X: Array, shift: Array, leave: Array, join: Array, sums: Array, squares: Array
 ) -> None:
-    """Take each sample out of the sums of cluster `leave` (if not -1) and add it to `join`.
+    """Take each sample out of the sums of cluster `leave` and add it to `join`; -1 is none.
 
     `squares` may have no rows, and is then not kept.
     """
@@ -47,11 +47,14 @@ def _read_adjacent(row: Array, first: int, centre: Array, scale: Array, out: Arr
 
 @kernel
 def gather(X: Array, genes: Array, centre: Array, scale: Array, out: Array) -> None:
-    """Write `(X[:, genes] − centre) · scale` into `out`. `genes` ascend."""
+    """Write `(X[:, genes] − centre) · scale` into `out`."""
     keep_small()
     m = len(genes)
+    are_adjacent = True
+    for j in range(m):
+        are_adjacent &= genes[j] == genes[0] + j
     for i in range(len(X) if m else 0):
-        if genes[m - 1] - genes[0] == m - 1:
+        if are_adjacent:
             _read_adjacent(X[i], genes[0], centre, scale, out[i])
         else:
             for j in range(m):

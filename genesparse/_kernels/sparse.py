@@ -39,7 +39,7 @@ def move_samples(
     sums: Array,
     squares: Array,
 ) -> None:
-    """Take each sample out of the sums of cluster `leave` (if not -1) and add it to `join`."""
+    """Take each sample out of the sums of cluster `leave` and add it to `join`; -1 is none."""
     for line in range(len(indptr) - 1):
         if by_row and leave[line] == join[line]:
             continue
@@ -51,9 +51,10 @@ def move_samples(
             if old == new:
                 continue
             value = data[at] - shift[j]
-            sums[np.uintp(new), j] += value
-            if len(squares):
-                squares[np.uintp(new), j] += value * value
+            if new >= 0:
+                sums[new, j] += value
+                if len(squares):
+                    squares[new, j] += value * value
             if old >= 0:
                 sums[old, j] -= value
                 if len(squares):

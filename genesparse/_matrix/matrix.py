@@ -143,7 +143,7 @@ class Matrix:
         return self.values.tocsc()
 
     def columns(self, genes: Array, scale: Array) -> Array:
-        """The centred `genes` (ascending) times `scale`, as a dense samples × genes array."""
+        """The centred `genes` times `scale`, as a dense samples × genes array."""
         out: Array = np.empty((self.shape[0], len(genes)), self.dtype)
         centre: Array = self.mean[genes].astype(self.dtype, copy=False)
         scale = scale.astype(self.dtype, copy=False)
@@ -166,7 +166,7 @@ class Matrix:
             yield part, self.columns(genes[part], scale[part])
 
     def project(self, genes: Array, loadings: Array) -> Array:
-        """The centred `genes` (ascending) times `loadings`, which has a row for each of them."""
+        """The centred `genes` times `loadings`, which has a row for each of them."""
         pieces = self.column_blocks(genes, np.ones(len(genes)))
         return np.asarray(sum(block @ loadings[part] for part, block in pieces))
 

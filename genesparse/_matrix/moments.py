@@ -35,12 +35,12 @@ class ClusterMoments:
         self._description: _Description | None = None
 
     def update(self, labels: Array) -> "ClusterMoments":
-        """Move to the partition `labels`."""
+        """Move to the partition `labels`, in which -1 is no cluster."""
         if labels.tobytes() != self.labels.tobytes():
             labels = labels.astype(np.int64)
             self.matrix.move_samples(self.labels, labels, self._sums, self._squares)
             self.labels = labels
-            self.sizes = np.bincount(labels, minlength=len(self.sizes))
+            self.sizes = np.bincount(labels + 1, minlength=len(self.sizes) + 1)[1:]
             self._description = None
         return self
 

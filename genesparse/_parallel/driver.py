@@ -149,5 +149,8 @@ def _progress(total: int, label: str) -> Iterator[Callable[[], object]]:
         return
     from tqdm import tqdm
 
-    with tqdm(total=total, desc=label, leave=False) as bar:
+    class Bar(tqdm):
+        monitor_interval = 0  # Or it leaves a thread behind, and `forked` then cannot fork.
+
+    with Bar(total=total, desc=label, leave=False, miniters=1) as bar:
         yield bar.update

@@ -66,9 +66,10 @@ def _make_drawings(plots: list[Plot], whole: Result, drawn: Result, options: Opt
     )
 
 
-def add_stability(drawings: Drawings, result: Result, options: Options) -> None:
-    """Draw what had to wait for `stability`, on the samples that the other pictures show."""
-    if has_consensus(result):
-        shows_all = len(drawings.samples) == result.adata.n_obs
-        plots = plots_of_stability(result if shows_all else drawn_part(result))
-        drawings.pictures += draw(plots, options.formats)
+def draw_stability(drawings: Drawings, result: Result, options: Options) -> list[Picture]:
+    """What had to wait for `stability`, on the samples that the other pictures show."""
+    if not has_consensus(result):
+        return []
+    shows_all = len(drawings.samples) == result.adata.n_obs
+    plots = plots_of_stability(result if shows_all else drawn_part(result))
+    return draw(plots, options.formats)

@@ -5,6 +5,7 @@ import json
 import re
 from base64 import b64encode
 from collections.abc import Iterable
+from dataclasses import dataclass
 from importlib.resources import files
 from os import PathLike
 from pathlib import Path
@@ -26,11 +27,11 @@ from ..tl._groupings import other_groupings
 from ..tl._verdict import NO_EVIDENCE, NOT_DISTINCT
 from . import _answers, _groupings
 from ._complete import add_groupings, complete
-from ._drawings import Drawings, Options, add_stability, plan_drawings
+from ._drawings import Drawings, Options, draw_stability, plan_drawings
 from ._drawn import MOST_SAMPLES
 from ._finding import Finding, cautions, find
 from ._methods import describe
-from ._pictures import without_font_warnings
+from ._pictures import Picture, without_font_warnings
 from ._sections import sections
 from ._tables import Table, as_text, crossing, gene_table, sample_table
 
@@ -38,6 +39,18 @@ _FIRST_ROWS = 200
 _MOST_TRACKS = 4
 _CODE = re.compile(r"`([a-z][^`]*)`")
 _FLAG = re.compile(r"(?<= )--[a-z-]+")  # A browser would end a line between its hyphens.
+
+
+@dataclass
+class Page:
+    html: str
+    #: What it says first, and the pictures in it.
+    finding: Finding
+    pictures: list[Picture]
+
+    def write(self, path: Path) -> None:
+        with replacing(path) as temporary:
+            temporary.write_bytes(self.html.encode("utf-8", "replace"))
 
 
 @shared_docs
@@ -118,23 +131,21 @@ def report(
         options.annotations = column_names(result, annotations)
         options.hidden = list(adata.obs.columns.difference(options.annotations, sort=False))
         options.tracks = options.annotations[:_MOST_TRACKS] if tracks is None else tracks
-    write_report(result, path, options)
+    make_report(result, options).write(path)
     return path
 
 
-def write_report(result: Result, path: Path, options: Options) -> Drawings:
-    """Make any tests that `result` lacks, draw, and write the page."""
+def make_report(result: Result, options: Options) -> Page:
+    """Make any tests that `result` lacks, draw, and fill in the page."""
     complete(result)
     add_groupings(result)
     with without_font_warnings():
-        drawings = plan_drawings(result, options)()
-        add_stability(drawings, result, options)
-    write_page(result, drawings, path, options)
-    return drawings
+        return make_page(result, plan_drawings(result, options)(), options)
 
 
-def write_page(result: Result, drawings: Drawings, path: Path, options: Options) -> Finding:
-    """Write the page for a complete `result`, and give what it says first."""
+def make_page(result: Result, drawings: Drawings, options: Options) -> Page:
+    """The page for a complete `result`. Call this `without_font_warnings`."""
+    pictures = [*drawings.pictures, *draw_stability(drawings, result, options)]
     replication = None
     if options.second_cohort is not None:
         _, replication = stored_part(options.second_cohort, None, "replication", "tl.replicate")
@@ -144,11 +155,11 @@ def write_page(result: Result, drawings: Drawings, path: Path, options: Options)
     script = _asset("report.js")
     environment = Environment(autoescape=True, trim_blocks=True, undefined=StrictUndefined)
     environment.filters["with_code"] = _with_code
-    page = environment.from_string(_asset("report.html")).render(
+    html = environment.from_string(_asset("report.html")).render(
         title=options.title,
         finding=finding,
         colors=result.colors,
-        pictures=drawings.pictures,
+        pictures=pictures,
         names=json.dumps([drawings.samples, drawings.clusters], separators=(",", ":")),
         answers=_other_answers(result, drawings, options),
         sections=sections(result, finding.checks, options),
@@ -165,9 +176,7 @@ def write_page(result: Result, drawings: Drawings, path: Path, options: Options)
         script=script,
         script_hash=b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
-    with replacing(path) as temporary:
-        temporary.write_bytes(page.encode("utf-8", "replace"))
-    return finding
+    return Page(html, finding, pictures)
 
 
 def _other_answers(result: Result, drawings: Drawings, options: Options) -> dict[str, Any] | None:

@@ -15,7 +15,7 @@ from scipy import sparse
 from .._base.typing import Array
 from .._matrix.arrays import dense, per_value, stored, sums, totals, with_values
 from .._matrix.rows import row_blocks, take_block
-from .._matrix.summary import TOTAL, summarise
+from .._matrix.summary import POSITIVE, TOTAL, summarise
 
 _ENOUGH_GENES = 1000  # Without a zero; or half of those that are expressed, if that is fewer.
 _POOL_READS = 20  # A sample's reads in a pool, so that hardly any pool is empty.
@@ -89,8 +89,8 @@ def _geometric_median(ratios: Array) -> Array:
 
 def prior_count(X: Any) -> float:
     """The c of `log2(x / c + 1)`: 16, or less where a typical count is less, as in single cells."""
-    values = stored(X)
-    typical = values.sum(where=values > 0, dtype=np.float64) / max((values > 0).sum(), 1)
+    by_sample = summarise(X).samples
+    typical = by_sample[TOTAL].sum() / max(by_sample[POSITIVE].sum(), 1)
     return round(float(np.clip(typical, 1, _LARGEST_PRIOR)), 2)
 
 

@@ -98,6 +98,7 @@ def test_a_quick_refit_names_the_markers_of_its_own_samples(storage):
     drawn = np.arange(1, 41)
     refit = QuickRefit(
         as_matrix(storage(X)),
+        np.arange(50) % 3,  # Whatever the result's clusters were.
         n_clusters=2,
         n_genes=None,
         max_samples=30,

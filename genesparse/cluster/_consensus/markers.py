@@ -37,7 +37,9 @@ def weights_from_centers(centers: Array, sizes: Array, totals: Array, n_genes: i
     genes = np.flatnonzero(totals)
     total = totals[genes]
     # Clusters × genes: each cluster's part of the sum of squares between the clusters.
-    between = sizes[:, None] * centers.take(genes, axis=1) ** 2
+    between = centers.take(genes, axis=1)
+    between *= between
+    between *= sizes[:, None]
     share = np.minimum(between.sum(axis=0) / total, 1.0)
 
     eligible = np.ones(len(genes), dtype=bool)
@@ -51,7 +53,8 @@ def weights_from_centers(centers: Array, sizes: Array, totals: Array, n_genes: i
 
     # The sum of squares between a cluster and all other samples, as a share of the gene's total.
     # Adding the typical total keeps genes that hardly vary from the top of the list.
-    against_rest = between * (n / (n - sizes))[:, None] / (total + np.median(total))
+    against_rest = between * (n / (n - sizes))[:, None]
+    against_rest /= total + np.median(total)
     chosen = _take_turns(against_rest, eligible, n_genes)
     weights = np.zeros(len(totals))
     weights[genes[chosen]] = share[chosen]

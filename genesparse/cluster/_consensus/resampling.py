@@ -1,6 +1,7 @@
 """Quick refits of `Subtyper` to subsets of the samples, each with a sixth of the vote."""
 
 import numpy as np
+from scipy.optimize import linear_sum_assignment
 
 from ..._base.typing import Array
 from ..._matrix import ClusterMoments, Matrix
@@ -29,6 +30,7 @@ class QuickRefit:
     def __init__(
         self,
         matrix: Matrix,
+        labels: Array,
         *,
         n_clusters: int,
         n_genes: int | None,
@@ -40,6 +42,9 @@ class QuickRefit:
         self.n_clusters = n_clusters
         self.n_genes = n_genes
         self.rare = rare
+        #: Where each subset's sums start from. The user may have divided clusters since.
+        self.moments = ClusterMoments(matrix, n_clusters, squares=True)
+        self.moments.update(np.minimum(labels, n_clusters - 1))
         #: As large a share of each subset votes as did of all samples.
         self.voting_share = min(max_samples / matrix.shape[0], 1)
 
@@ -67,15 +72,19 @@ class QuickRefit:
 
     def _markers(self, samples: Array, labels: Array) -> Array:
         """Which of all genes `marker_weights` would choose for these `samples` alone."""
-        # One pass over all samples, with those left out as a last cluster, spares a copy.
+        # Under the numbers of the result's clusters, few samples move but those left out. The
+        # others are then not read again.
         K = self.n_clusters
-        groups = np.full(self.matrix.shape[0], K)
-        groups[samples] = labels
-        moments = ClusterMoments(self.matrix, groups.max() + 1, squares=True).update(groups)
+        overlaps = np.zeros((K, K))
+        np.add.at(overlaps, (labels, self.moments.labels[samples]), 1)
+        _, numbers = linear_sum_assignment(overlaps, maximize=True)
+        groups = np.full(self.matrix.shape[0], -1)
+        groups[samples] = numbers[labels]
+        moments = self.moments.copy().update(groups)
 
-        sizes = moments.sizes[:K]
-        centers = moments.shifted_centres()[:K]
+        sizes = moments.sizes
+        centers = moments.shifted_centres()
         centers = centers - sizes @ centers / len(samples)
-        totals = moments.within()[:K].sum(axis=0) + sizes @ centers**2
+        totals = moments.within().sum(axis=0) + sizes @ centers**2
         totals[totals <= _CONSTANT * self.matrix.total] = 0.0
         return weights_from_centers(centers, sizes, totals, self.n_genes) > 0

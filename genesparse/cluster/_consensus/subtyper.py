@@ -149,6 +149,7 @@ class Subtyper(GeneClusterer):
         with blas_threads(1):  # So that threads change no digit.
             return QuickRefit(
                 as_matrix(resampling.X),
+                resampling.labels,
                 n_clusters=self.n_clusters,
                 n_genes=self.n_genes,
                 max_samples=self.max_samples,

@@ -55,25 +55,25 @@ def rank_genes(matrix: Matrix, strongest: Array | None = None) -> tuple[tuple[Ar
     A gene is smooth if neighbouring samples have like values, whatever its variance.
     """
     by_variance = leading_genes(matrix, strongest)
-    graph = _ranking_graph(columns(matrix, by_variance[: SIZES[-2]]))
+    graph = _ranking_graph(_profiles(matrix, by_variance[: SIZES[-2]], "euclidean"))
     neighbor_mean = graph / graph.sum(axis=1, keepdims=True)
 
     # A standardised gene's inner product with its own means over each sample's neighbours.
     pool = np.sort(by_variance)
     smoothness = np.empty(len(pool))
     for part, block in matrix.column_blocks(pool, matrix.total[pool] ** -0.5):
-        smoothness[part] = ((neighbor_mean @ _in_working_precision(block)) * block).sum(axis=0)
+        genes = _in_working_precision(block)
+        smoothness[part] = np.einsum("ij,ij->j", neighbor_mean @ genes, genes)
     return (by_variance, pool[descending(smoothness)]), graph.astype(np.float64)
 
 
 def _ranking_graph(leading: Array) -> Array:
     """The sum of the samples' neighbour graphs on the first 50, 100, … of the `leading` genes."""
-    leading = _in_working_precision(_unit_scale(leading))
     graph = np.zeros((len(leading), len(leading)), leading.dtype)
     for size in _sizes(leading.shape[1]):
         genes = leading[:, :size]
         if size >= SIZES[0]:  # With fewer genes, a sample's mean is part of the signal.
-            genes = _centre_samples(genes)
+            genes = genes - genes.mean(axis=1, keepdims=True)
         graph += _affinities(gram_distances(genes @ genes.T), _RANKING_GRAPH)
     return graph
 
@@ -126,8 +126,10 @@ def _vote(
     """The partitions on these `genes`, four for each distance: `ks` × partitions × samples."""
     streams = {K: deepcopy(rng) for K in ks}  # So that no K's draws depend on the others tried.
     votes: dict[int, list[Array]] = {K: [] for K in ks}
-    for profiles in _profiles(columns(matrix, genes), matrix.mean[genes], distances):
-        profiles = _in_working_precision(profiles)
+    if len(genes) < SIZES[0]:  # With so few genes, a sample's mean is part of the signal.
+        distances = ["euclidean"]
+    for distance in distances:
+        profiles = _profiles(matrix, genes, distance)
         gram = profiles @ profiles.T
         if gram.any():  # Else this distance finds all samples alike.
             for K, labels in _partitions(gram, streams, least_vectors):
@@ -161,34 +163,27 @@ def _partitions(
         yield K, cut(tree, K)
 
 
-def _profiles(centred: Array, means: Array, distances: Sequence[_Distance]) -> Iterator[Array]:
-    """For each of the `distances`, the samples as points that lie that far apart."""
-    if centred.shape[1] < SIZES[0]:  # With so few genes, a sample's mean is part of the signal.
-        distances = ["euclidean"]
-    if "euclidean" in distances:
-        yield _unit_scale(centred)
-    if "centred" in distances:
-        yield _unit_scale(_centre_samples(centred))
-    if "correlation" in distances:
-        unit = _unit_rows(_centre_samples(centred + means))
-        yield unit - unit.mean(axis=0)
+def _profiles(matrix: Matrix, genes: Array, distance: _Distance) -> Array:
+    """The samples as points that lie as far apart as they do by `distance` on these `genes`."""
+    values = columns(matrix, genes)  # It is changed in place: copies would double the time.
+    if distance == "correlation":
+        values += matrix.mean[genes]
+    if distance != "euclidean":
+        values -= values.mean(axis=1, keepdims=True)
+    if distance == "correlation":
+        values = _unit_rows(values)
+        values -= values.mean(axis=0)
+    else:  # With a largest value of 1, the data's unit cannot overflow single precision.
+        values /= max(values.max(), -values.min()) or 1.0
+    return _in_working_precision(values)
 
 
 def _in_working_precision(values: Array) -> Array:
     return values.astype(np.float32) if len(values) > _MANY else values
 
 
-def _centre_samples(values: Array) -> Array:
-    return values - values.mean(axis=1, keepdims=True)
-
-
-def _unit_scale(values: Array) -> Array:
-    """With a largest value of 1, so that the data's unit cannot overflow single precision."""
-    return values / (np.abs(values).max() or 1.0)
-
-
 def _unit_rows(values: Array) -> Array:
-    lengths = np.linalg.norm(values, axis=1, keepdims=True)
+    lengths = np.sqrt(np.einsum("ij,ij->i", values, values))[:, None]
     return values / np.where(lengths > 0, lengths, 1.0)
 
 

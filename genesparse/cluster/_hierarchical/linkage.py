@@ -63,11 +63,12 @@ def _link_centroids(U: Array) -> Array:
 def cut(tree: Array, n_clusters: int) -> Array:
     """The clusters before the last `n_clusters − 1` merges, as R's `cutree` gives them."""
     n = len(tree) + 1
-    # From the top down, each merge that is kept hands its root on to its two children.
-    root = np.arange(2 * n - 1)
-    for step in reversed(range(n - n_clusters)):
-        root[tree[step, :2].astype(int)] = root[n + step]
-    return np.unique(root[:n], return_inverse=True)[1]
+    kept = np.arange(n - n_clusters)
+    ancestor = np.arange(2 * n - 1)
+    ancestor[tree[kept, :2].astype(np.intp)] = n + kept[:, None]
+    for _ in range(n.bit_length()):  # Each round looks twice as far up, so it reaches the roots.
+        ancestor = ancestor[ancestor]
+    return np.unique(ancestor[:n], return_inverse=True)[1]
 
 
 def leaf_order(tree: Array) -> list[int]:

@@ -13,6 +13,9 @@ _POOL = 8000  # Every two of them are correlated, which takes time as the square
 _BLOCK = 256  # Genes whose correlations with the others are held at once.
 _LEAST_DISCOUNT = 0.1  # Added to 1 − FDR, so that genes without a partner still rank by variance.
 
+_STEPS = 1e5  # Scores are compared at 5 decimals,
+_LARGEST = 1e6  # and up to this size.
+
 _OUTLIER_GENES = 400
 _FEWEST_FOR_OUTLIERS = 8  # With fewer samples, quartiles say nothing.
 _TIMES_THE_MEDIAN = 1.5  # Where distances hardly vary, the quartiles alone would flag near samples.
@@ -21,14 +24,18 @@ _FAR_OUT = 3  # Tukey's fence, in interquartile ranges.
 
 def descending(scores: Array, tiebreak: Array | None = None) -> Array:
     """Positions by falling score, for scores of order 1. Rounding error does not decide ties."""
-    keys = [scores] if tiebreak is None else [tiebreak, scores]
-    return np.lexsort([-np.round(key, 5) for key in keys])
+    if tiebreak is not None:
+        order = descending(tiebreak)
+        return order[descending(scores[order])]
+    # Whole numbers that hold the position too never tie, so the quickest sort is a stable one.
+    n = len(scores)
+    steps = np.rint(_STEPS * np.minimum(np.fmax(scores, -_LARGEST), _LARGEST))
+    return np.sort(np.arange(n) - n * steps.astype(np.int64)) % n
 
 
 def columns(matrix: Matrix, genes: Array) -> Array:
     """The centred `genes`, in the order given."""
-    order = np.argsort(genes)
-    return matrix.columns(genes[order], np.ones(len(genes)))[:, np.argsort(order)]
+    return matrix.columns(genes, np.ones(len(genes)))
 
 
 def most_variable(matrix: Matrix, most: int) -> Array:
