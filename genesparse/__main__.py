@@ -1,6 +1,6 @@
 """`python -m genesparse`."""
 
-from ._cli import main
+from ._cli import script
 
 if __name__ == "__main__":
-    raise SystemExit(main())
+    script()

@@ -3,10 +3,16 @@
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from typing import NoReturn
 
 from ._console import Exit, Failure, Session, one_line, say
 from ._parser import make_parser
-from ._startup import load_quickly
+from ._startup import load_quickly, run_and_exit
+
+
+def script() -> NoReturn:
+    """The `genesparse` command."""
+    run_and_exit(main)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

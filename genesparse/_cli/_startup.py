@@ -1,13 +1,15 @@
 """What makes a short command quicker. All of it changes the process, so it must be our own."""
 
+import atexit
 import gc
 import os
 import sys
 from argparse import Namespace
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext, suppress
 from importlib import import_module
 from types import ModuleType
+from typing import NoReturn
 
 _TABLES = (".tsv", ".csv", ".txt", ".gct", ".xlsx")
 #: Seconds that a thread waits for the GIL. At Python's 0.005, those that call NumPy mostly wait
@@ -16,6 +18,22 @@ _SWITCH_INTERVAL = 0.0005
 #: An idle OpenBLAS thread spins for 2 to this power of cycles before it sleeps. At its own 28,
 #: which is a tenth of a second after each product, it takes a core from our threads.
 _BLAS_SPIN = "18"
+
+
+def run_and_exit(main: Callable[[], int]) -> NoReturn:
+    """Exit with the code that `main` returns, without the 0.2 s of taking every module apart."""
+    code = None
+
+    @atexit.register  # Before any library's handler, so that it runs after them all.
+    def skip_the_rest() -> None:
+        if code is not None:
+            with suppress(OSError, AttributeError):  # A stream may be closed, or missing.
+                sys.stdout.flush()
+                sys.stderr.flush()
+            os._exit(code)
+
+    code = main()
+    sys.exit(code)
 
 
 def load_quickly(module: str, args: Namespace) -> ModuleType:

@@ -45,7 +45,6 @@ def _transfers(
     costs: Array,
 ) -> None:
     """Move samples in each start's labels, and write its sum of squares into `costs`."""
-    keep_small()
     n_clusters = len(sums)
     n = len(A)
     margin = MARGIN * total / n

@@ -90,7 +90,10 @@ def inline(function: F) -> F:
 
 def keep_small() -> None:
     """Call this in a kernel whose own loops are short or branchy, and LLVM will neither unroll nor
-    vectorise them. That saves a third of its compile time. Kernels that it calls are unaffected."""
+    vectorise them. That saves a third of its compile time. Kernels that it calls are unaffected.
+
+    Time it both ways: with this, a kernel that calls others for each sample took twice as long.
+    """
 
 
 type_callable(keep_small)(lambda context: lambda: numba.void)

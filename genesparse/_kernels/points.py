@@ -9,7 +9,7 @@ row. Only the inner product of a point with a cluster differs: a dot product, or
 import numpy as np
 
 from .._base.typing import Array
-from .jit import brief, internal, keep_small, kernel
+from .jit import brief, internal, kernel
 
 #: A move must gain this share of the points' mean squared length, so that rounding breaks no tie.
 MARGIN = 1e-10
@@ -83,7 +83,6 @@ def draw_centres(
     A sample's `odds` are its squared distance from the nearest centre so far if `spread`, and else
     equal. One that coincides with a centre has none.
     """
-    keep_small()
     n_starts, n_clusters, n = starts.shape
     apart = 0.0
     for i in range(n):  # In single precision, identical samples come out this far apart.
@@ -121,7 +120,6 @@ def nearest_two(starts: Array, margin: float) -> tuple[Array, Array, Array, bool
 @brief
 def _assign(starts: Array, margin: float, labels: Array, second: Array, sizes: Array) -> bool:
     """Fill in the arrays of `nearest_two`, and say whether a cluster was empty."""
-    keep_small()
     n_starts, n_clusters, n = starts.shape
     repaired = False
     for s in range(n_starts):
