@@ -12,10 +12,12 @@ import subprocess
 import sys
 import tempfile
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import psutil
 
 from tests.cohorts import read_counts
 
@@ -43,6 +45,21 @@ def process(*command: object) -> tuple[float, float]:
     return time.perf_counter() - start, usage.ru_maxrss * 1024 / 1e9
 
 
+def peak_together(*command: object) -> float:
+    """Peak gigabytes of a process and its children, with each shared page counted once.
+
+    Looking slows them down, so such a run is not timed.
+    """
+    peak = 0
+    with psutil.Popen(list(map(str, command)), stdout=subprocess.DEVNULL) as parent:
+        while parent.poll() is None:
+            with suppress(psutil.Error):  # One of them has just ended.
+                family = [parent, *parent.children()]
+                peak = max(peak, sum(member.memory_full_info().pss for member in family))
+            time.sleep(0.01)
+    return peak / 1e9
+
+
 def measure(n: int, folder: Path) -> dict[str, str]:
     table = folder / "counts.tsv"
     out = folder / "results"
@@ -60,7 +77,7 @@ def measure(n: int, folder: Path) -> dict[str, str]:
         "Ours ÷ peer": two_figures(np.median(ratios)),
         "Its range": f"{two_figures(ratios.min())} to {two_figures(ratios.max())}",
         "On one thread": two_figures(np.median(one / theirs)),
-        "Peak, GB": two_figures(rounds[:, 0, 1].max()),
+        "Peak, GB": two_figures(max(*rounds[:, 0, 1], peak_together(*commands[0]))),
         "Export, GB": two_figures((out / "result.h5ad").stat().st_size / 1e9),
     }
 

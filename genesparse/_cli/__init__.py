@@ -7,7 +7,7 @@ from typing import NoReturn
 
 from ._console import Exit, Failure, Session, one_line, say
 from ._parser import make_parser
-from ._startup import load_quickly, run_and_exit
+from ._startup import quickly_loaded, run_and_exit
 
 
 def script() -> NoReturn:
@@ -31,8 +31,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with session.running():
             name = f"{__name__}._{args.command}"
-            command = load_quickly(name, args) if session.owns_process else import_module(name)
-            return command.execute(args, session)
+            if not session.owns_process:
+                return import_module(name).execute(args, session)
+            with quickly_loaded(name, session) as command:
+                return command.execute(args, session)
     except KeyboardInterrupt:
         say("genesparse: interrupted", sys.stderr)
         return Exit.INTERRUPTED

@@ -48,10 +48,11 @@ def refuse(parameters: dict, what: str) -> None:
         raise Failure(f"{words} {verb} not apply to {what}.", Exit.USAGE)
 
 
-def read_input(args: Namespace, lazy: bool | None = False) -> AnnData:
-    """The file as read, or the demonstration's data."""
+def read_input(args: Namespace, lazy: bool | None = False, adata: AnnData | None = None) -> AnnData:
+    """The file as read, or the demonstration's data. Give `adata` if it was read ahead."""
     if args.file is not None:
-        adata = read(export_at(args.file), obs=args.obs, lazy=lazy, **given(args, READING))
+        if adata is None:
+            adata = read(export_at(args.file), obs=args.obs, lazy=lazy, **given(args, READING))
         if args.rename_genes is not None:
             rename_genes(adata, args.rename_genes, to=args.to)
         return adata

@@ -12,13 +12,20 @@ from argparse import Namespace
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from enum import IntEnum
-from typing import Any, TextIO
+from functools import partial
+from typing import TYPE_CHECKING, Any, TextIO
 
 from .._base.messages import GenesparseWarning, RoutineWarning, info
 from .._base.settings import settings
 from .._base.spelling import spelling
 from ._flags import given
 from ._spelling import ShellSpelling
+
+if TYPE_CHECKING:
+    from anndata import AnnData
+
+#: A log line or a warning, which is shown when it is called.
+Message = Callable[[], None]
 
 
 class Exit(IntEnum):
@@ -106,14 +113,20 @@ class Session(logging.Handler):
         self.args = args
         #: Whether the process was started for this command, and not by a program that calls it.
         self.owns_process = owns_process
+        #: Gives the input if it has been read ahead.
+        self.read_ahead: Callable[[], AnnData | None] = lambda: None
         self.warnings: list[str] = []
         #: Those that cast no doubt on a result, and are shown as part of the log.
         self.routine: list[str] = []
         # `subtype` and `stability` each look again at values that were prepared a moment ago.
         self._logged = {"The values are already prepared."}
+        self._held: list[Message] | None = None
 
     def emit(self, record: logging.LogRecord) -> None:
         message = record.getMessage()
+        if self._held is not None:
+            self._held.append(partial(info, message))
+            return
         if message in self._logged:
             return
         self._logged.add(message)
@@ -121,6 +134,9 @@ class Session(logging.Handler):
             say(("  " if line.startswith(" ") else "") + one_line(line))
 
     def _show_warning(self, message: Warning | str, category: type[Warning], *_: Any) -> None:
+        if self._held is not None:
+            self._held.append(partial(warnings.warn, str(message), category))
+            return
         if issubclass(category, RoutineWarning):
             self.routine.append(str(message))
             info(str(message))
@@ -131,6 +147,15 @@ class Session(logging.Handler):
         elif not self.args.debug:
             return
         say(f"genesparse: warning: {one_line(message)}", sys.stderr)
+
+    @contextmanager
+    def holding_back(self) -> Iterator[list[Message]]:
+        """Collect the messages and show none. They can be sent to another process."""
+        self._held = []
+        try:
+            yield self._held
+        finally:
+            self._held = None
 
     @contextmanager
     def running(self) -> Iterator[None]:

@@ -30,7 +30,8 @@ def execute(args: Namespace, session: Session) -> Exit:
 def _run(cluster: Callable, output: Output, args: Namespace, session: Session) -> Exit:
     genes = read_gene_list(args)
     takes_blocks = args.method in supporting("dask")
-    adata = read_input(args, lazy=takes_blocks and (True if args.scheduler else None))
+    lazy = takes_blocks and (True if args.scheduler else None)
+    adata = read_input(args, lazy, session.read_ahead())
     everyone = adata.obs_names
     adata = kept_samples(adata, args)
     dropped = everyone.difference(adata.obs_names, sort=False)

@@ -6,12 +6,17 @@ import os
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from importlib import import_module
 from types import ModuleType
 from typing import NoReturn
 
+from ._console import Session
+
 _TABLES = (".tsv", ".csv", ".txt", ".gct", ".xlsx")
+#: A table that is read ahead is held twice on its way here, which for a larger one costs too much.
+_MOST_BYTES_AHEAD = 100_000_000
+_PACKING = 4  # Compressed counts are about this many times smaller.
 #: Seconds that a thread waits for the GIL. At Python's 0.005, those that call NumPy mostly wait
 #: while another draws.
 _SWITCH_INTERVAL = 0.0005
@@ -36,17 +41,33 @@ def run_and_exit(main: Callable[[], int]) -> NoReturn:
     sys.exit(code)
 
 
-def load_quickly(module: str, args: Namespace) -> ModuleType:
-    """Import a command's `module`."""
+@contextmanager
+def quickly_loaded(module: str, session: Session) -> Iterator[ModuleType]:
+    """Import a command's `module`. A small table is read meanwhile."""
+    args = session.args
     os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", _BLAS_SPIN)
     gc.disable()  # Searching the libraries' million objects for garbage takes a tenth of a run.
-    with _without_lazy_backends() if _reads_only_a_table(args) else nullcontext():
-        loaded = import_module(module)
-    gc.freeze()
-    gc.set_threshold(50_000)
-    gc.enable()
-    sys.setswitchinterval(_SWITCH_INTERVAL)
-    return loaded
+    with ExitStack() as stack:
+        with _without_lazy_backends() if _reads_only_a_table(args) else nullcontext():
+            if _suits_reading_ahead(args):
+                from ._read_ahead import reading_ahead
+
+                session.read_ahead = stack.enter_context(reading_ahead(args, session))
+            loaded = import_module(module)
+        gc.freeze()
+        gc.set_threshold(50_000)
+        gc.enable()
+        sys.setswitchinterval(_SWITCH_INTERVAL)
+        yield loaded
+
+
+def _suits_reading_ahead(args: Namespace) -> bool:
+    if not _reads_only_a_table(args):
+        return False
+    is_packed = args.file.suffix.lower() in (".gz", ".xlsx")
+    n_bytes = args.file.stat().st_size * (_PACKING if is_packed else 1)
+    can_be_read_twice = args.obs is None or args.obs.is_file()  # A pipe cannot.
+    return n_bytes <= _MOST_BYTES_AHEAD and can_be_read_twice
 
 
 def _reads_only_a_table(args: Namespace) -> bool:

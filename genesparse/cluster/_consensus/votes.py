@@ -62,8 +62,8 @@ def rank_genes(matrix: Matrix, strongest: Array | None = None) -> tuple[tuple[Ar
     pool = np.sort(by_variance)
     smoothness = np.empty(len(pool))
     for part, block in matrix.column_blocks(pool, matrix.total[pool] ** -0.5):
-        genes = _in_working_precision(block)
-        smoothness[part] = np.einsum("ij,ij->j", neighbor_mean @ genes, genes)
+        means = neighbor_mean @ _in_working_precision(block)
+        smoothness[part] = np.einsum("ij,ij->j", means, block)
     return (by_variance, pool[descending(smoothness)]), graph.astype(np.float64)
 
 
