@@ -39,8 +39,7 @@ def against_groups(
         return None
     table = stats.contingency.crosstab(labels[known], groups[known]).count
     expected = stats.contingency.expected_freq(table)
-    df_by_side = np.array(table.shape) - 1
-    df = df_by_side.prod()
+    df = (n_clusters - 1) * (n_groups - 1)
 
     def chi_square(tables: Array) -> Array:
         return ((tables - expected) ** 2 / expected).sum(axis=(-2, -1))
@@ -56,11 +55,16 @@ def against_groups(
         )
         p_value = permutation_p_value(statistic, null)
 
-    # Bergsma takes from φ², and from its largest value, what chance alone would give.
-    phi_squared = max(statistic / n - df / (n - 1), 0)
-    largest = (df_by_side - df_by_side**2 / (n - 1)).min()
-    effect = min(phi_squared / largest, 1.0) ** 0.5
+    effect = cramers_v(statistic, n, (n_clusters, n_groups))
     return Association("chi-square", n, statistic, effect, float(p_value))
+
+
+def cramers_v(chi_square: float, n_samples: int, shape: tuple[int, int]) -> float:
+    """For a table of `shape`. Bergsma takes from φ², and from its limit, what chance would give."""
+    df_by_side = np.array(shape) - 1
+    phi_squared = max(chi_square / n_samples - df_by_side.prod() / (n_samples - 1), 0)
+    largest = (df_by_side - df_by_side**2 / (n_samples - 1)).min()
+    return min(phi_squared / largest, 1.0) ** 0.5
 
 
 def against_numbers(labels: Array, values: Array) -> Association | None:

@@ -10,7 +10,7 @@ from scipy.stats import false_discovery_control, rankdata
 
 from .._base.typing import Array
 from .._matrix.sketch import spaced_rows
-from .._statistics.association import rank_effect
+from .._statistics.association import cramers_v, rank_effect
 from .._statistics.groupings import log_rank_scores, max_statistic_test
 from ..pp._covariates import is_continuous
 from ._annotation_kinds import declared_kinds, kind_of
@@ -37,8 +37,6 @@ class _Variable(NamedTuple):
     #: The samples that have a value, and their scores.
     rows: Array
     scores: Array
-    #: The column, for the same effect as `associate` gives; None for survival.
-    column: pd.Series | None
 
 
 def other_groupings(adata: AnnData, key: str) -> pd.DataFrame:
@@ -85,7 +83,7 @@ def groupings_table(
             known, variable.scores, n_permutations, rng
         )
         for j, name in enumerate(groupings):
-            effect = _effect(known[j], variable, statistics[j])
+            effect = _effect(known[j], variable.scores, statistics[j])
             rows.append((name, variable.name, variable.kind, effect, p_values[j], adjusted[j]))
     table = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
     return table.assign(fdr=_over_annotations(table))
@@ -110,7 +108,7 @@ def _variables(
         rows = np.flatnonzero(outcome.is_followed[samples])
         scores = log_rank_scores(outcome.times[samples][rows], outcome.events[samples][rows])
         if len(rows) > 1 and np.ptp(scores) > 0:
-            found.append(_Variable(SURVIVAL, SURVIVAL, rows, scores[:, None], None))
+            found.append(_Variable(SURVIVAL, SURVIVAL, rows, scores[:, None]))
         outcome_columns = [*outcome.time_columns, entry["survival"]["event"]]
 
     for name, given in annotations.columns.drop(columns=outcome_columns, errors="ignore").items():
@@ -124,16 +122,20 @@ def _variables(
         else:
             scores = pd.get_dummies(column.astype(str)).to_numpy(np.float64)
         kind = kind_of(name, declared, is_measured=name in annotations.measured).kind
-        found.append(_Variable(str(name), kind, rows, scores, column))
+        found.append(_Variable(str(name), kind, rows, scores))
     return found
 
 
-def _effect(labels: Array, variable: _Variable, statistic: float) -> float:
+def _effect(labels: Array, scores: Array, statistic: float) -> float:
     """From 0 to 1, as in `associate`. Survival's statistic is scaled as Kruskal–Wallis's is."""
-    if variable.column is not None:
-        found = association(labels, variable.column)
-        return 0.0 if found is None else found.effect
-    return rank_effect(statistic, n_samples=len(labels), n_groups=len(np.unique(labels)))
+    n, n_levels = scores.shape
+    n_groups = len(np.unique(labels))
+    if not 1 < n_groups < n:
+        return 0.0
+    if n_levels == 1:  # Ranks, or the scores of survival.
+        return rank_effect(statistic, n, n_groups)
+    pearson = statistic * n / (n - 1)  # The scores were whitened with n − 1.
+    return cramers_v(pearson, n, (n_groups, n_levels))
 
 
 def _over_annotations(table: pd.DataFrame) -> pd.Series:
