@@ -71,3 +71,39 @@ def test_a_closed_pipe_is_no_error():
     with os.fdopen(writer, "w") as stream:
         say("nobody reads this", stream)
         assert os.path.samestat(os.fstat(writer), os.lstat(os.devnull))
+
+
+def genesparse(folder, line):
+    command = [sys.executable, "-m", "genesparse", *line.split()]
+    return subprocess.run(command, cwd=folder, capture_output=True, text=True)
+
+
+@pytest.mark.slow
+def test_child_processes_change_no_file_and_no_message(data, tmp_path):
+    with (tmp_path / "data.tsv").open("a") as table:
+        table.write("These words stand below the table.\n")
+    runs, files = [], []
+    for n_jobs in (1, 1, 2):  # The first may have to compile, and then says so.
+        line = f"run data.tsv --obs samples.csv -k 3 --n-resamples 3 --overwrite --n-jobs {n_jobs}"
+        done = genesparse(tmp_path, line)
+        runs.append((done.returncode, done.stdout, done.stderr))
+        paths = tmp_path.glob("results/**/*.*")
+        files.append({p: p.read_bytes() for p in paths if p.suffix not in (".xlsx", ".h5ad")})
+    assert runs[1] == runs[2]
+    assert done.returncode == 0
+    assert done.stderr.count("Skipped text below the table") == 1
+    assert files[1] == files[2]
+    assert b"Skipped text below the table" in files[2][tmp_path / "results/report.html"]
+    assert tmp_path / "results/figures/consensus.svg" in files[2]
+
+
+@pytest.mark.slow
+def test_reading_ahead_leaves_errors_in_their_order(tmp_path):
+    (tmp_path / "bad.tsv").write_text("gene\ta\tb\nTP53\t1\t2\nEGFR\t3\t4\nMYC\t5\n")
+    wrong_flag = genesparse(tmp_path, "run bad.tsv --n-jobs 2 --method nothing")
+    assert (wrong_flag.returncode, wrong_flag.stdout) == (2, "")
+    [message] = wrong_flag.stderr.splitlines()
+    assert "no method 'nothing'" in message
+    wrong_file = genesparse(tmp_path, "run bad.tsv --n-jobs 2")
+    [message] = wrong_file.stderr.splitlines()
+    assert (wrong_file.returncode, "Line 4" in message) == (1, True)

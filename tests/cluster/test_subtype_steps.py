@@ -8,6 +8,8 @@ from itertools import product
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy import stats
 from scipy.cluster.hierarchy import cut_tree, linkage
 from scipy.spatial.distance import pdist, squareform
@@ -15,7 +17,9 @@ from scipy.spatial.distance import pdist, squareform
 import genesparse as gs
 from genesparse._matrix import Points, as_matrix
 from genesparse.cluster._consensus.markers import marker_weights
+from genesparse.cluster._hierarchical.linkage import cut
 from genesparse.cluster._kmeans.kmeans import kmeans
+from genesparse.cluster._screening.genes import descending
 from tests import literal
 
 SIZES = (50, 100, 200, 400, 800, 1600, 3200)
@@ -88,3 +92,19 @@ def test_subtyper_follows_its_description(seed, K):
     model = gs.cluster.Subtyper(K).fit(X)
     assert literal.same_partition(model.labels_, labels)
     np.testing.assert_allclose(model.confidence_, support[np.arange(36), labels], atol=1e-9)
+
+
+@given(st.lists(st.tuples(*[st.sampled_from([-np.inf, -3, 0, 1e-7, 1e-5, 0.5, 700])] * 2)))
+def test_scores_fall_and_ties_go_by_the_second_score_and_then_by_place(pairs):
+    scores, tiebreak = np.reshape(pairs, (-1, 2)).T
+    expected = np.lexsort([-tiebreak.round(5), -scores.round(5)])
+    np.testing.assert_array_equal(descending(scores, tiebreak), expected)
+
+
+@given(st.integers(0, 2**32), st.integers(2, 40), st.sampled_from(["single", "ward"]))
+def test_a_tree_is_cut_as_scipy_cuts_it(seed, n, method):
+    places = np.random.default_rng(seed).random(n).cumsum() ** 4  # Single linkage makes a chain.
+    tree = linkage(places[:, None], method)
+    for K in {1, 2, n // 2, n}:
+        found, expected = cut(tree, K), cut_tree(tree, K)[:, 0]
+        np.testing.assert_array_equal(found[:, None] == found, expected[:, None] == expected)

@@ -29,6 +29,24 @@ def centred(matrix):
 
 
 @given(seeds, storages)
+def test_samples_can_leave_every_cluster(seed, storage):
+    X, labels = values(seed), np.arange(12) % 3
+    kept = np.random.default_rng(seed).permutation(12) < 9
+    moments = ClusterMoments(as_matrix(storage(X)), 3, squares=True).update(labels)
+    moments.update(np.where(kept, labels, -1))
+    np.testing.assert_array_equal(moments.sizes, np.bincount(labels[kept]))
+    np.testing.assert_allclose(moments.centres(), literal.means(X[kept], labels[kept]), atol=1e-12)
+    np.testing.assert_allclose(moments.within(), literal.within(X[kept], labels[kept]), atol=1e-6)
+
+
+@given(storages, st.permutations(range(3, 8)))
+def test_genes_are_read_in_the_order_given(storage, genes):
+    X = values(0)
+    found = as_matrix(storage(X)).columns(np.array(genes), np.ones(5))
+    np.testing.assert_allclose(found, (X - X.mean(axis=0))[:, genes], atol=1e-12)
+
+
+@given(seeds, storages)
 def test_moments_follow_samples_as_they_move(seed, storage):
     X, rng = values(seed), np.random.default_rng(seed)
     moments = ClusterMoments(as_matrix(storage(X)), 3, squares=True)

@@ -9,8 +9,13 @@ import pytest
 from matplotlib import pyplot as plt
 
 import genesparse as gs
+from genesparse._n_clusters import rotation
 from genesparse._report import _drawings
 from genesparse._report._tables import as_text
+from genesparse.cluster._consensus import core, votes
+from genesparse.cluster._screening import genes
+from genesparse.cluster._splits import search
+from genesparse.tl import _splits
 from genesparse.tl._verdict import NOT_DISTINCT
 
 KEY = "sparse_kmeans"
@@ -123,6 +128,28 @@ def test_the_methods_let_a_reviewer_repeat_subtype(adata, read):
         assert fact in methods
     assert "No batch or covariate" not in methods
     assert "No batch or covariate was adjusted for" in read(adata, key=KEY)["methods"]
+
+
+@pytest.mark.filterwarnings("ignore::genesparse.GenesparseWarning")
+def test_the_methods_state_the_numbers_that_the_code_uses(read):
+    adata = gs.datasets.simulate(40, genes._POOL + 1, 2, effect=4)
+    gs.tl.subtype(adata, 2, max_samples=30)
+    gs.tl.splits(adata, n_splits=1)
+    methods = read(adata)["methods"]
+    tight, loose = (graph.n_neighbors for graph in votes._GRAPHS)
+    for fact in (
+        f"The {genes._POOL:,} most variable genes were ranked",
+        f"on the {genes._OUTLIER_GENES} most variable genes, its distance",
+        f"over {genes._TIMES_THE_MEDIAN} times their median",
+        f"their {core._NEIGHBORS} nearest neighbours",
+        f"K + {votes._SPARE_COMPONENTS} principal components",
+        f"graphs of {tight} and of {loose} neighbours",
+        f"up to {rotation._VIEWS[-1]} leading genes",
+        f"those of {rotation._ROTATIONS} random rotations",
+        f"among the {_splits._GENES:,} most variable genes",
+        f"between the {search.N_GENES} genes",
+    ):
+        assert fact in methods
 
 
 @pytest.mark.filterwarnings("ignore::genesparse.GenesparseWarning")

@@ -98,6 +98,21 @@ def test_the_summary_points_to_what_the_clusters_miss(mutants):
     assert "with label" not in lead
 
 
+def test_an_effect_is_the_one_that_associate_gives(mutants):
+    rng = np.random.default_rng(0)
+    codes = mutants.obs["subtype"].cat.codes.to_numpy()
+    gaps = rng.random(90) < 0.2
+    mutants.obs["score"] = np.where(gaps, np.nan, (codes + rng.normal(size=90)).round() + 0.5)
+    mutants.obs["stage"] = np.where(
+        gaps, None, np.array(list("abcd"))[codes + (rng.random(90) < 0.4)]
+    )
+    gs.tl.associate(mutants)
+    entry = mutants.uns["subtype"]
+    found = entry["groupings"].query("grouping == 'clusters'").set_index("annotation")["effect"]
+    assert (found[["score", "stage"]] > 0.3).all()
+    np.testing.assert_allclose(found, entry["associations"]["effect"][found.index], atol=1e-6)
+
+
 def test_a_report_names_no_annotation_that_was_left_out(mutants, tmp_path):
     assert "mutant" in gs.pl.report(mutants, tmp_path / "a.html").read_text("utf-8")
     page = gs.pl.report(mutants, tmp_path / "b.html", annotations=["label"]).read_text("utf-8")
