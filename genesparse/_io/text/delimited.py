@@ -190,8 +190,8 @@ def read_rows(
     blocks: list[np.ndarray] = []
     labels: list[list[str]] = [[] for _ in cutter.labelled]
     n_rows = 0
-    height = max(1, _BLOCK_VALUES // max(len(names), _ROW_VALUES))
-    bulk_height = _BULK_BLOCKS * height
+    careful_height = max(1, _BLOCK_VALUES // max(len(names), _ROW_VALUES))
+    height = careful_height
 
     def cure(i: int) -> str:
         return columns.cure(names[columns.values[i % width]])
@@ -201,11 +201,12 @@ def read_rows(
         row_labels: Sequence[list[str]]
         if n_rows * width >= _BULK_VALUES and (plain := cutter.parse_plain(batch, numbers.decimal)):
             row_labels, block = plain
-            height = bulk_height
+            height = _BULK_BLOCKS * careful_height
         elif cut := _cut(cutter, batch, lines):
             line_numbers, row_labels, texts = zip(*cut, strict=True)
             place = partial(_place, line_numbers, names, columns.values)
             block = numbers.parse("\n".join(texts), place, cure).reshape(-1, width)
+            height = careful_height
         else:
             continue
         blocks.append(block)
