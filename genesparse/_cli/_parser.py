@@ -111,6 +111,7 @@ def _add_reference(parser: ArgumentParser, otherwise: str = "") -> None:
         help=f"an export, or the folder that `run` wrote{otherwise}",
     )
     parser.add_argument("--key", help="the result in it (the latest)")
+    parser.add_argument("--scale", **flags.PREPARING["scale"])
 
 
 def _add_clustering(parser: ArgumentParser) -> None:

@@ -8,13 +8,23 @@ from anndata import AnnData
 from .. import tl
 from .._base.messages import count
 from .._io import read
+from ..pp import prepare
 from ..tl._centroids import is_table
-from ._clustering import export_at, read_input
+from ._clustering import export_at, read_input, refuse
 from ._console import Exit, Session, say
+from ._flags import given
 from ._output import Output
 from ._tables import write_csv, write_workbook
 
 KEY = "predicted"
+
+
+def read_cohort(args: Namespace) -> AnnData:
+    """The new samples: as read, or prepared if their scale is given."""
+    new = read_input(args, lazy=None)
+    if args.scale is not None:
+        prepare(new, scale=args.scale)
+    return new
 
 
 def prediction_table(new: AnnData, annotations: pd.DataFrame) -> pd.DataFrame:
@@ -29,8 +39,10 @@ def prediction_table(new: AnnData, annotations: pd.DataFrame) -> pd.DataFrame:
 def execute(args: Namespace, session: Session) -> Exit:
     output = Output.of_file(args, (".csv", ".tsv", ".txt", ".xlsx"))
     path = export_at(args.reference)
+    if args.match != "cohort" and not is_table(path):  # Only those prepare samples on their own.
+        refuse(given(args, ["scale"]), f"--match {args.match}. Give --match cohort")
     reference = path if is_table(path) else read(path, lazy=None)
-    new = read_input(args, lazy=None)
+    new = read_cohort(args)
     annotations = new.obs.copy()
     tl.predict(new, reference, args.key, match=args.match, key_added=KEY)
 

@@ -11,12 +11,12 @@ from .._report._cohort import cohort_lead, cohort_table
 from .._report._page import make_report
 from .._report._sections import meaning_tables
 from .._report._survival import second_survival_lead
-from ._clustering import EXPORT, export_at, read_input
+from ._clustering import EXPORT, export_at
 from ._console import Exit, Session, say
 from ._flags import given
 from ._later_steps import survival_step
 from ._pages import FIGURES, REPORT, output_with_figures, report_options, staged, write_pages
-from ._predict import KEY, prediction_table
+from ._predict import KEY, prediction_table, read_cohort
 from ._tables import as_columns, write_csv, write_workbook
 
 _FILES = (REPORT, "replication.csv", "predictions.csv", "tables.xlsx", EXPORT)
@@ -27,7 +27,7 @@ def execute(args: Namespace, session: Session) -> Exit:
     output = output_with_figures(_FILES, args)
     reference = read(args.reference, lazy=None)
     key = resolve_key(reference, args.key)
-    new = read_input(args, lazy=None)
+    new = read_cohort(args)
     annotations = new.obs.copy()
     steps = survival_step(new, args)
     table = tl.replicate(new, reference, key, key_added=KEY, **given(args, ["rng"]))

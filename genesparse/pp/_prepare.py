@@ -4,7 +4,7 @@ import numpy as np
 from anndata import AnnData
 
 from .._base.checks import check_choice
-from .._base.spelling import option
+from .._base.spelling import function, option, phrase
 from .._base.typing import CountRecipe, Scale, Values
 from .._matrix.arrays import stored
 from .._matrix.rows import map_rows
@@ -94,8 +94,19 @@ def prepare(
     return adata.copy() if copy else None
 
 
-def run_prepare(draft: Draft, scale: Scale, counts: CountRecipe, max_missing: float = 0.5) -> bool:
-    """Take the steps that `draft` still needs. Returns False if it was prepared already."""
+def prepare_new_cohort(draft: Draft) -> None:
+    """For `predict` and `replicate`, which have no `scale` of their own but in the shell."""
+    beforehand = f"{option('scale')} to {function('pp.prepare')} beforehand"
+    run_prepare(draft, "auto", "size_factors", cure=phrase(beforehand, shell=option("scale")))
+
+
+def run_prepare(
+    draft: Draft, scale: Scale, counts: CountRecipe, max_missing: float = 0.5, cure: str = ""
+) -> bool:
+    """Take the steps that `draft` still needs. Returns False if it was prepared already.
+
+    `cure` is what to give if the scale is mistaken, where that is not just the option.
+    """
     if scale != "auto" and scale not in SCALES:
         raise ValueError(f"scale must be 'auto' or one of {list(SCALES)}, not {scale!r}.")
     check_share(max_missing)
@@ -124,8 +135,8 @@ def run_prepare(draft: Draft, scale: Scale, counts: CountRecipe, max_missing: fl
         how = "look like" if scale == "auto" else "are"
         if scale == "auto" and draft.adata.uns.get("read_scale") == record["scale"]:
             how = "are, by their file,"
-        cure = f" If they are not, give {option('scale')}." if scale == "auto" else ""
-        draft.say(f"The values {how} {SCALES[record['scale']]}.{cure}")
+        advice = f" If they are not, give {cure or option('scale')}." if scale == "auto" else ""
+        draft.say(f"The values {how} {SCALES[record['scale']]}.{advice}")
     if logged or record["scale"] == "logged":
         _replace_logs_of_zero(draft)
     draft.require_finite()

@@ -18,7 +18,7 @@ from .._io import read
 from .._matrix.arrays import dense
 from .._matrix.matrix import fetch_genes
 from ..pp._draft import Draft
-from ..pp._prepare import run_prepare
+from ..pp._prepare import prepare_new_cohort
 from ._input import spread
 from ._matching import FEWEST_FOR_COHORT
 
@@ -78,7 +78,7 @@ def centroid_slots(
             f"{count(new.n_obs, 'sample')} are too few: it needs {FEWEST_FOR_COHORT}. Give more "
             "together."
         )
-    run_prepare(draft, "auto", "size_factors")
+    prepare_new_cohort(draft)
     draft.log()
     profiles = dense(centroids.X).astype(np.float64)
     source = match_genes(new.var.iloc[draft.columns], centroids.var, reuse=True)

@@ -25,7 +25,7 @@ from .._matrix.summary import summarise, summarise_groups
 from .._statistics.pairs import Rules, learn_rules
 from ..cluster._base import GeneClusterer
 from ..pp._draft import Draft
-from ..pp._prepare import run_prepare
+from ..pp._prepare import prepare_new_cohort
 from ..pp._record import valid_record
 from ..pp._replay import Replay, plan_replay
 from ._input import spread
@@ -111,7 +111,7 @@ def match_cohort(new: AnnData, reference: Reference, layer: str | None) -> Cohor
     """Prepare `new` on its own, put each gene on the reference's scale, and assign the samples."""
     draft = Draft(new, get_values(new, layer), continues_record=layer is None)
     if new.n_obs >= FEWEST_FOR_COHORT:
-        run_prepare(draft, "auto", "size_factors")
+        prepare_new_cohort(draft)
     if len(draft.rows) < FEWEST_FOR_COHORT:
         raise ValueError(
             f"Matching a cohort takes each gene's mean and deviation from it, for which "

@@ -156,3 +156,18 @@ def test_a_cohort_cannot_replicate_itself(folder, capsys):
     assert command(folder, "replicate first.tsv -r results -o itself") == 0
     assert "could not be tested: all of the second cohort's 75" in capsys.readouterr().out
     assert "replication could not be tested</h1>" in (folder / "itself/report.html").read_text()
+
+
+def test_a_second_cohort_s_scale_can_be_given_as_the_log_advises(folder, capsys):
+    table = pd.read_csv(folder / "first.tsv", sep="\t", index_col=0)
+    (10 * (table - table.min(axis=None)) + 100).to_csv(folder / "stretched.tsv", sep="\t")
+    line = "predict stretched.tsv -r results -o scaled.csv --overwrite"
+    assert command(folder, f"{line} --match cohort") == 0
+    assert "intensities. If they are not, give --scale." in capsys.readouterr().out
+    assert command(folder, f"{line} --match cohort --scale logged") == 0
+    assert "intensities" not in capsys.readouterr().out
+    found, own = (pd.read_csv(folder / name) for name in ("scaled.csv", "results/clusters.csv"))
+    assert found["cluster"].equals(own["cluster"])
+
+    assert command(folder, f"{line} --scale logged") == 2
+    assert "does not apply to --match none. Give --match cohort." in capsys.readouterr().err
