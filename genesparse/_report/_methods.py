@@ -12,6 +12,7 @@ from .._base.messages import count, joined, listing
 from .._base.methods import CITATIONS, METHODS
 from .._plots.result import Result
 from .._version import __version__
+from ..cluster._consensus.votes import is_cast_in_parts
 from ..pp._record import steps_of
 from ..pp._scale import SCALES
 from ..tl._stability import DOUBTFUL, STABLE
@@ -244,7 +245,8 @@ def _stability(result: Result) -> list[str]:
         f"{STABLE}, and unstable below {DOUBTFUL}."
     ]
     if stability.get("refit") == "quick":
-        sentences.append("Each refit ranked the genes afresh, and made a sixth of the partitions.")
+        share = "a sixth" if is_cast_in_parts(int(result.fitted["n_offered"])) else "all"
+        sentences.append(f"Each refit ranked the genes afresh, and made {share} of the partitions.")
     return sentences
 
 

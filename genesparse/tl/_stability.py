@@ -65,8 +65,9 @@ def stability(
     fraction
         The share of the samples in each. Every sample is drawn about equally often.
     refit
-        For `subtype`: `"quick"` ranks the genes afresh in each subset, but lets it cast only a
-        sixth of the vote. `"full"` repeats the whole fit. Other tools are always fitted in full.
+        For `subtype`: `"quick"` ranks the genes afresh in each subset, but with over 400 genes
+        casts only a sixth of the vote. `"full"` repeats the whole fit. Other tools are always
+        fitted in full.
     max_samples
         With more samples, the subsets are drawn from this many, and no sample gets a confidence.
         `None` takes all that are in memory, and of a Dask array its sketch: a quarter of them, but

@@ -153,6 +153,15 @@ def test_the_methods_state_the_numbers_that_the_code_uses(read):
 
 
 @pytest.mark.filterwarnings("ignore::genesparse.GenesparseWarning")
+@pytest.mark.parametrize(("n_genes", "share"), [(400, "all"), (401, "a sixth")])
+def test_the_methods_say_how_much_of_the_vote_a_refit_cast(read, n_genes, share):
+    adata = gs.datasets.simulate(20, n_genes, 2, effect=4)
+    gs.tl.subtype(adata, 2)
+    gs.tl.stability(adata, n_resamples=1)
+    assert f"made {share} of the partitions" in read(adata)["methods"]
+
+
+@pytest.mark.filterwarnings("ignore::genesparse.GenesparseWarning")
 def test_the_other_answers_come_with_the_command_that_picks_them(adata, read):
     gs.tl.splits(adata, "subtype", n_splits=2)
     read(adata, key="subtype")

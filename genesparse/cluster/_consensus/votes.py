@@ -45,7 +45,7 @@ _STARTS = 10  # Of each k-means. A poor optimum is only one vote among many.
 _SPARE_COMPONENTS = 3  # Beyond K, as some leading axes follow other things than the clusters.
 #: Above this many samples, single precision and half as many starts halve the time.
 _MANY = 200
-_LEAST_SIZES_TO_SHARE = 5  # With fewer, a part has too few partitions, and the whole is cheap.
+_LEAST_SIZES_TO_SHARE = 5  # With fewer, a part has too few partitions.
 _SHARED_K = 10  # Every K up to this uses the same eigenvectors, to the last digit.
 
 
@@ -91,7 +91,7 @@ def cast_votes(
     A `part` has one ranking and distance for each number of genes. Six in a row make the whole.
     """
     sizes = _sizes(len(rankings[0]))[::-1]  # The longest tasks first, so that threads end together.
-    if part is None or len(sizes) < _LEAST_SIZES_TO_SHARE:
+    if part is None or not is_cast_in_parts(len(rankings[0])):
         ballots = [(ranking[:size], _DISTANCES) for size in sizes for ranking in rankings]
     else:
         ballots = [
@@ -101,6 +101,11 @@ def cast_votes(
     n_vectors = _SHARED_K if part is None else 0  # A part is cast for one K, and shares nothing.
     tasks = [partial(_vote, genes, distances, ks, n_vectors) for genes, distances in ballots]
     return np.hstack(run_tasks(tasks, matrix, rng=seed, n_jobs=n_jobs, label="subtype"))
+
+
+def is_cast_in_parts(n_genes: int) -> bool:
+    """Whether a vote on so many genes has enough partitions for a sixth of them to do."""
+    return len(_sizes(n_genes)) >= _LEAST_SIZES_TO_SHARE
 
 
 def spectral_embedding(graph: Array, n_vectors: int) -> Array:

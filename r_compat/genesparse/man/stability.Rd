@@ -18,9 +18,9 @@ stability(x, key = NULL, n_resamples = 50, fraction = 0.8, refit = "quick",
   \item{key}{The result's key. \code{NULL} is the latest.}
   \item{n_resamples}{The number of subsets.}
   \item{fraction}{The share of the samples in each. Every sample is drawn about equally often.}
-  \item{refit}{For \code{subtype}: \code{"quick"} ranks the genes afresh in each subset, but lets it cast only
-    a sixth of the vote. \code{"full"} repeats the whole fit. Other tools are always fitted in
-    full.}
+  \item{refit}{For \code{subtype}: \code{"quick"} ranks the genes afresh in each subset, but with over 400
+    genes casts only a sixth of the vote. \code{"full"} repeats the whole fit. Other tools are
+    always fitted in full.}
   \item{max_samples}{With more samples, the subsets are drawn from this many, and no sample gets a confidence.
     \code{NULL} takes all that are in memory, and of a Dask array its sketch: a quarter of them,
     but at least 2,000 and at most 20,000.}
