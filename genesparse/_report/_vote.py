@@ -40,8 +40,9 @@ def _voters(result: Result) -> str:
     """The rule for outliers, how many it found, and whether only some of the samples voted."""
     entry = result.entry
     n_outliers = len(entry.get("outliers", ()))
+    genes = "the 400 most variable genes" if result.fitted["n_offered"] > 400 else "all genes"
     sentence = (
-        "A sample was an outlier if, on the 400 most variable genes, its distance to its nearest "
+        f"A sample was an outlier if, on {genes}, its distance to its nearest "
         "neighbours exceeded the upper quartile of those distances by three interquartile ranges, "
         "was over 1.5 times their median, and exceeded the median distance between any two samples."
     )
