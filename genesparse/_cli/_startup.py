@@ -66,8 +66,7 @@ def _suits_reading_ahead(args: Namespace) -> bool:
         return False
     is_packed = args.file.suffix.lower() in (".gz", ".xlsx")
     n_bytes = args.file.stat().st_size * (_PACKING if is_packed else 1)
-    can_be_read_twice = args.obs is None or args.obs.is_file()  # A pipe cannot.
-    return n_bytes <= _MOST_BYTES_AHEAD and can_be_read_twice
+    return n_bytes <= _MOST_BYTES_AHEAD
 
 
 def _reads_only_a_table(args: Namespace) -> bool:
