@@ -71,5 +71,6 @@ def _result(child: BaseProcess, file: IO[bytes], work: Callable[[], T]) -> T:
     child.join()
     if child.exitcode != 0:
         return work()
-    file.seek(0)
-    return pickle.load(file)
+    with file:  # Closing it frees its room at once.
+        file.seek(0)
+        return pickle.load(file)
