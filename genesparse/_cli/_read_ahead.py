@@ -17,11 +17,12 @@ from ._flags import READING, given
 
 @contextmanager
 def reading_ahead(args: Namespace, session: Session) -> Iterator[Callable[[], AnnData | None]]:
-    """Gives a function for the table, or for None if it could not be read.
+    """Gives a function for the table, or for None if it must be read in the usual way.
 
     Nothing is said until that is called, so that a wrong flag or `--out` is still reported first.
     """
-    with forked(partial(_read_silently, args, session), session.owns_process) as get_result:
+    work = partial(_read_silently, args, session)
+    with forked(work, session.owns_process, otherwise=lambda: (None, [])) as get_result:
 
         def get_table() -> AnnData | None:
             summarise(np.zeros((1, 1)))  # The first kernel starts numba, so do that as we wait.
@@ -35,7 +36,4 @@ def reading_ahead(args: Namespace, session: Session) -> Iterator[Callable[[], An
 
 def _read_silently(args: Namespace, session: Session) -> tuple[AnnData | None, list[Message]]:
     with session.holding_back() as messages:
-        try:
-            return read(args.file, obs=args.obs, **given(args, READING)), messages
-        except Exception:  # It is read again in the usual way, which explains the fault.
-            return None, []
+        return read(args.file, obs=args.obs, **given(args, READING)), messages

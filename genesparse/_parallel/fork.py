@@ -23,13 +23,17 @@ T = TypeVar("T")
 
 
 @contextmanager
-def forked(work: Callable[[], T], owns_process: bool) -> Iterator[Callable[[], T]]:
+def forked(
+    work: Callable[[], T], owns_process: bool, otherwise: Callable[[], T] | None = None
+) -> Iterator[Callable[[], T]]:
     """Start `work` in a child process, and give a function that waits for its result.
 
-    If there is no child, or the child fails, that function does the work itself, and so raises any
-    error as usual. `work` must therefore write no file, and change nothing that is needed later.
+    If there is no child, or the child fails, that function calls `otherwise`. By default that is
+    `work`, which then raises any error as usual. `work` must write no file, and change nothing that
+    is needed later.
     """
-    get_result = work
+    otherwise = otherwise or work
+    get_result = otherwise
     with ExitStack() as stack:
         if owns_process and _is_safe() and n_threads(None) > 1:
             with suppress(OSError):  # The system has no room for the file or the process.
@@ -38,7 +42,7 @@ def forked(work: Callable[[], T], owns_process: bool) -> Iterator[Callable[[], T
                 child = _start(partial(_work_in_child, work, file))
                 stack.callback(child.join)
                 stack.callback(child.kill)  # The last of these is called first.
-                get_result = partial(_result, child, file, work)
+                get_result = partial(_result, child, file, otherwise)
         yield get_result
 
 
@@ -67,10 +71,10 @@ def _work_in_child(work: Callable[[], object], file: IO[bytes]) -> None:
         sys.exit(1)  # Without a traceback: the parent will meet the error itself.
 
 
-def _result(child: BaseProcess, file: IO[bytes], work: Callable[[], T]) -> T:
+def _result(child: BaseProcess, file: IO[bytes], otherwise: Callable[[], T]) -> T:
     child.join()
     if child.exitcode != 0:
-        return work()
+        return otherwise()
     with file:  # Closing it frees its room at once.
         file.seek(0)
         return pickle.load(file)
