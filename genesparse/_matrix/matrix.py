@@ -142,11 +142,11 @@ class Matrix:
     def _by_gene(self) -> Values:
         return self.values.tocsc()
 
-    def columns(self, genes: Array, scale: Array) -> Array:
-        """The centred `genes` times `scale`, as a dense samples × genes array."""
+    def columns(self, genes: Array, scale: Array | None = None) -> Array:
+        """The centred `genes` in the order given, times any `scale`, as a dense array."""
         out: Array = np.empty((self.shape[0], len(genes)), self.dtype)
         centre: Array = self.mean[genes].astype(self.dtype, copy=False)
-        scale = scale.astype(self.dtype, copy=False)
+        scale = np.ones_like(centre) if scale is None else scale.astype(self.dtype, copy=False)
         if isinstance(self.values, np.ndarray):
             gather(self.values, genes, centre, scale, out)
         else:

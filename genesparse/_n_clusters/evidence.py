@@ -12,7 +12,7 @@ from .._matrix.pca import principal_scores
 from .._matrix.sketch import draw_rows
 from .._parallel.threads import blas_threads, n_threads
 from ..cluster._consensus.rare import rare_samples
-from ..cluster._screening.genes import columns, leading_genes, outlying
+from ..cluster._screening.genes import leading_genes, outlying
 from ..cluster._validation import check_enough_samples, count_distinct
 from .rotation import RotationTest, rotation_test, views
 
@@ -77,7 +77,7 @@ def gather_evidence(
         matrix, samples = _without_outliers(matrix.take_samples(samples), samples, least)
         ks = _possible_counts(matrix, candidates, most)
         genes = leading_genes(matrix)[:_GENES]
-        leading = columns(matrix, genes)
+        leading = matrix.columns(genes)
         leading /= np.abs(leading).max()  # So that the data's unit plays no part in any tolerance.
         scores = views(leading)
         if len(ks):

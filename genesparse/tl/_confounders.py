@@ -14,7 +14,6 @@ from .._matrix import Matrix
 from .._n_clusters.evidence import Evidence
 from .._n_clusters.verdict import valley_p_values
 from .._statistics.confounding import LEVEL, conclude, contrasts, shift_p_value
-from ..cluster._screening.genes import columns
 from ..pp._covariates import MEASURES, is_continuous
 
 #: From these effects on, Cohen's "large" and "medium", the clusters follow a column, or do in part.
@@ -47,7 +46,7 @@ class Profiles:
         """`samples`, `labels` and `weights` are those of the rows and columns of `matrix`."""
         markers = np.argsort(-weights, kind="stable")[: min(np.count_nonzero(weights), _MARKERS)]
         genes = np.append(evidence.genes, np.setdiff1d(markers, evidence.genes))
-        values = columns(matrix.take_samples(evidence.samples), genes)
+        values = matrix.take_samples(evidence.samples).columns(genes)
         rows = evidence.samples
         return cls(samples[rows], labels[rows], values, n_leading=len(evidence.genes))
 

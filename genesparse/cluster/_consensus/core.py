@@ -100,7 +100,7 @@ class Core:
             return np.zeros((0, 1), dtype=np.intp)
         genes = np.union1d(*(ranking[:_NEIGHBOR_GENES] for ranking in self.rankings))
         center = self.matrix.mean[genes]
-        voters = self.matrix.columns(genes, np.ones(len(genes)))
+        voters = self.matrix.columns(genes)
         if everyone.shape[0] <= WHOLE_SKETCH:
             others = take_samples(everyone.values, self.others)
             return _nearest(others, genes=genes, center=center, axes=None, voters=voters)

@@ -18,7 +18,7 @@ from ..._parallel.driver import run_tasks
 from ..._parallel.threads import stop_if_asked
 from .._hierarchical.linkage import cut
 from .._kmeans.kmeans import kmeans
-from .._screening.genes import columns, descending, leading_genes
+from .._screening.genes import descending, leading_genes
 
 #: The numbers of leading genes that vote. How many carry the signal is unknown, so they double.
 SIZES = (50, 100, 200, 400, 800, 1600, 3200)
@@ -170,7 +170,7 @@ def _partitions(
 
 def _profiles(matrix: Matrix, genes: Array, distance: _Distance) -> Array:
     """The samples as points that lie as far apart as they do by `distance` on these `genes`."""
-    values = columns(matrix, genes)  # It is changed in place: copies would double the time.
+    values = matrix.columns(genes)  # A fresh array, so it can be changed in place.
     if distance == "correlation":
         values += matrix.mean[genes]
     if distance != "euclidean":

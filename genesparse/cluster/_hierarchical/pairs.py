@@ -132,4 +132,4 @@ class Pairs:
         for first in range(0, len(genes), width):
             stop_if_asked()
             some = genes[first : first + width]
-            yield self.matrix.columns(some, np.ones(len(some)))
+            yield self.matrix.columns(some)

@@ -33,11 +33,6 @@ def descending(scores: Array, tiebreak: Array | None = None) -> Array:
     return np.sort(np.arange(n) - n * steps.astype(np.int64)) % n
 
 
-def columns(matrix: Matrix, genes: Array) -> Array:
-    """The centred `genes`, in the order given."""
-    return matrix.columns(genes, np.ones(len(genes)))
-
-
 def most_variable(matrix: Matrix, most: int) -> Array:
     """Up to `most` genes that are not constant, by falling variance."""
     genes = np.flatnonzero(matrix.total)
